@@ -1,0 +1,36 @@
+EXTENSION = tpset
+VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" tpset.control)
+
+# The core knows nothing of PostgreSQL; the rest connects it to the server.
+CORE_DIRS = base lineage probability sweep sort timeline
+SERVER_DIRS = pg planner executor functions
+CORE_SOURCES := $(sort $(wildcard $(CORE_DIRS:%=src/%/*.cpp)))
+SERVER_SOURCES := $(sort $(wildcard $(SERVER_DIRS:%=src/%/*.cpp)))
+
+MODULE_big = tpset
+OBJS = $(CORE_SOURCES:.cpp=.o) $(SERVER_SOURCES:.cpp=.o)
+DATA_built = sql/tpset--$(VERSION).sql
+REGRESS = $(sort $(basename $(notdir $(wildcard expected/*.out))))
+REGRESS_OPTS = --load-extension=tpset --encoding=UTF8 --no-locale
+EXTRA_CLEAN = $(OBJS:.o=.d) build
+
+WARNINGS = -Wall -Wextra -Wshadow $(if $(WERROR),-Werror)
+PG_CPPFLAGS = -Isrc -isystem $(includedir_server)
+PG_CXXFLAGS = -std=c++17 -fPIC -fvisibility=hidden -MMD -MP $(WARNINGS)
+SHLIB_LINK = -lstdc++
+
+# The JIT cannot inline functions that handle exceptions, so bitcode would go unused.
+override with_llvm = no
+
+PG_CONFIG ?= pg_config
+PGXS := $(shell $(PG_CONFIG) --pgxs)
+include $(PGXS)
+
+# Without the server's include path, the core cannot come to depend on it.
+$(CORE_SOURCES:.cpp=.o): override CPPFLAGS := $(filter-out -I/%,$(filter -I% -D%,$(CPPFLAGS)))
+
+sql/tpset--$(VERSION).sql: $(sort $(wildcard sql/install/*.sql))
+	cat $^ > $@
+
+-include $(OBJS:.o=.d)
+include $(wildcard test/*.mk bench/*.mk examples/*.mk scripts/*.mk)

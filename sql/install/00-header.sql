@@ -1,0 +1,2 @@
+\echo Use "CREATE EXTENSION tpset" to load this file. \quit
+

@@ -1,0 +1,27 @@
+// Canonical formulas from canonical formulas.
+//
+// Each function replaces the contents of `out`, in which no input may lie. An event that is bare
+// in one place takes the probability that it has in another; two different ones are an Error, and
+// so is a result past the limits.
+#pragma once
+
+#include <cstddef>
+
+#include "base/buffer.h"
+#include "lineage/format.h"
+
+namespace tpset::lineage {
+
+void negate(View a, Buffer &out);
+void conjoin(View a, View b, Buffer &out);
+void disjoin(View a, View b, Buffer &out);
+void subtract(View a, View b, Buffer &out);  // a & !b
+
+// Linear in the inputs' size if they come in the order of compare().
+void conjoin_all(const View *terms, std::size_t count, Buffer &out);
+void disjoin_all(const View *terms, std::size_t count, Buffer &out);
+
+// The total order of canonical formulas: negative, zero or positive.
+int compare(View a, View b);
+
+}  // namespace tpset::lineage

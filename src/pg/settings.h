@@ -1,0 +1,18 @@
+// The tpset.* configuration parameters.
+#pragma once
+
+#include <cstddef>
+
+namespace tpset::settings {
+
+extern bool enable_tuned_sort;
+extern bool enable_partitionwise;
+extern int probability_mem;  // in kB
+
+inline std::size_t probability_bytes() {
+    return static_cast<std::size_t>(probability_mem) * 1024;
+}
+
+void define();
+
+}  // namespace tpset::settings
