@@ -1,5 +1,5 @@
 EXTENSION = tpset
-VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" tpset.control)
+EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" tpset.control)
 
 # The core knows nothing of PostgreSQL; the rest connects it to the server.
 CORE_DIRS = base lineage probability sweep sort timeline
@@ -9,12 +9,12 @@ SERVER_SOURCES := $(sort $(wildcard $(SERVER_DIRS:%=src/%/*.cpp)))
 
 MODULE_big = tpset
 OBJS = $(CORE_SOURCES:.cpp=.o) $(SERVER_SOURCES:.cpp=.o)
-DATA_built = sql/tpset--$(VERSION).sql
+DATA_built = sql/tpset--$(EXTVERSION).sql
 REGRESS = $(sort $(basename $(notdir $(wildcard expected/*.out))))
 REGRESS_OPTS = --load-extension=tpset --encoding=UTF8 --no-locale
 EXTRA_CLEAN = $(OBJS:.o=.d) build
 
-WARNINGS = -Wall -Wextra -Wshadow $(if $(WERROR),-Werror)
+WARNINGS = -Wall -Wextra $(if $(WERROR),-Werror)
 PG_CPPFLAGS = -Isrc -isystem $(includedir_server)
 PG_CXXFLAGS = -std=c++17 -fPIC -fvisibility=hidden -MMD -MP $(WARNINGS)
 SHLIB_LINK = -lstdc++
@@ -29,7 +29,7 @@ include $(PGXS)
 # Without the server's include path, the core cannot come to depend on it.
 $(CORE_SOURCES:.cpp=.o): override CPPFLAGS := $(filter-out -I/%,$(filter -I% -D%,$(CPPFLAGS)))
 
-sql/tpset--$(VERSION).sql: $(sort $(wildcard sql/install/*.sql))
+sql/tpset--$(EXTVERSION).sql: $(sort $(wildcard sql/install/*.sql))
 	cat $^ > $@
 
 -include $(OBJS:.o=.d)

@@ -34,7 +34,7 @@ struct Allocator {
 
 template <typename T>
 using Vector = std::vector<T, Allocator<T>>;
-using String = std::basic_string<char, std::char_traits<char>, Allocator<char>>;
+using Text = std::basic_string<char, std::char_traits<char>, Allocator<char>>;
 template <typename K, typename Less = std::less<K>>
 using Set = std::set<K, Less, Allocator<K>>;
 template <typename K, typename V, typename Less = std::less<K>>

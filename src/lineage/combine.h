@@ -7,19 +7,23 @@
 
 #include <cstddef>
 
-#include "base/buffer.h"
+#include "base/byte_buffer.h"
+#include "base/span.h"
 #include "lineage/format.h"
 
 namespace tpset::lineage {
 
-void negate(View a, Buffer &out);
-void conjoin(View a, View b, Buffer &out);
-void disjoin(View a, View b, Buffer &out);
-void subtract(View a, View b, Buffer &out);  // a & !b
+void negate(View a, ByteBuffer &out);
+void conjoin(View a, View b, ByteBuffer &out);
+void disjoin(View a, View b, ByteBuffer &out);
+void subtract(View a, View b, ByteBuffer &out);  // a & !b
 
 // Linear in the inputs' size if they come in the order of compare().
-void conjoin_all(const View *terms, std::size_t count, Buffer &out);
-void disjoin_all(const View *terms, std::size_t count, Buffer &out);
+void conjoin_all(const View *terms, std::size_t count, ByteBuffer &out);
+void disjoin_all(const View *terms, std::size_t count, ByteBuffer &out);
+
+// `a` with the probabilities that `changes` has for its events.
+void reweigh(View a, Span<Token> changes, ByteBuffer &out);
 
 // The total order of canonical formulas: negative, zero or positive.
 int compare(View a, View b);

@@ -12,12 +12,16 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "base/buffer.h"
+#include "base/byte_buffer.h"
 #include "base/bytes.h"
 
 namespace tpset::lineage {
 
 constexpr char kFormatVersion = 1;
+
+// The size is such that the text form always fits in a datum.
+constexpr std::size_t kMaxSize = std::size_t{256} << 20;
+constexpr std::size_t kMaxDepth = 100000;
 
 // A canonical formula, without the version byte.
 using View = Bytes;
@@ -100,5 +104,35 @@ class Tokens {
     const char *at_;
     const char *end_;
 };
+
+// Whether the formula is one event, bare or not.
+inline bool is_event(View formula) {
+    return tag_of(formula) == Tag::Event || tag_of(formula) == Tag::Bare;
+}
+
+inline void append_tag(Tag tag, ByteBuffer &out) {
+    out.push_back(static_cast<char>(tag));
+}
+
+inline void append_token(const Token &token, ByteBuffer &out) {
+    append_tag(token.tag, out);
+    if (!token.is_event())
+        return;
+    std::size_t length = token.name.size();
+    for (; length >= 0x80; length >>= 7)
+        out.push_back(static_cast<char>(length | 0x80));
+    out.push_back(static_cast<char>(length));
+    out.append(token.name);
+    if (token.tag == Tag::Event)
+        store_probability(out.extend(sizeof(double)), token.p + 0.0);  // -0 becomes 0
+}
+
+// Each throws an Error if a formula is past the limit.
+void check_size(std::size_t size);
+void check_depth(std::size_t depth);
+
+// An event's token from a user's values. Throws an Error unless they make one.
+Token bare_event(Bytes name);
+Token checked_event(Bytes name, double p);
 
 }  // namespace tpset::lineage

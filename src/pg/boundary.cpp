@@ -3,10 +3,7 @@
 #include <new>
 
 #include "base/error.h"
-
-extern "C" {
-#include "mb/pg_wchar.h"
-}
+#include "pg/encoding.h"
 
 namespace tpset::pg::detail {
 namespace {
@@ -45,7 +42,7 @@ int sqlstate_of(Condition condition) {
 }
 
 // Like pstrdup(), but gives nullptr for an empty text and rather than jump.
-const char *keep(const char *text) noexcept {
+const char *try_copy(const char *text) noexcept {
     const size_t size = strlen(text) + 1;
     if (size == 1)
         return nullptr;
@@ -53,11 +50,8 @@ const char *keep(const char *text) noexcept {
     return copy == nullptr ? nullptr : static_cast<char *>(memcpy(copy, text, size));
 }
 
-// The core speaks UTF-8. SQL_ASCII databases pass any bytes through it.
 const char *in_server_encoding(const char *text) {
-    if (text == nullptr || GetDatabaseEncoding() == PG_SQL_ASCII)
-        return text;
-    return pg_any_to_server(text, static_cast<int>(strlen(text)), PG_UTF8);
+    return text == nullptr ? nullptr : from_utf8(text).data();
 }
 
 }  // namespace
@@ -71,26 +65,27 @@ Failure describe_current_exception() noexcept {
     } catch (const std::bad_alloc &) {
         return kOutOfMemory;
     } catch (const Error &error) {
-        failure = {sqlstate_of(error.condition), keep(error.what()), keep(error.detail.c_str()),
-                   keep(error.hint.c_str())};
+        failure = {sqlstate_of(error.condition), try_copy(error.what()),
+                   try_copy(error.detail.c_str()), try_copy(error.hint.c_str())};
     } catch (const std::exception &error) {
         // The standard library's own complaints are about sizes.
-        failure = {ERRCODE_PROGRAM_LIMIT_EXCEEDED, keep(error.what()), nullptr, nullptr};
+        failure = {ERRCODE_PROGRAM_LIMIT_EXCEEDED, try_copy(error.what()), nullptr, nullptr};
     }
     return failure.message == nullptr ? kOutOfMemory : failure;
 }
 
-void report(const Failure &failure) {
+void report(const Failure &failure, Node *soft_errors) {
     if (failure.sqlstate == 0)
         PG_RE_THROW();
 
     const char *message = in_server_encoding(failure.message);
     const char *detail = in_server_encoding(failure.detail);
     const char *hint = in_server_encoding(failure.hint);
-    ereport(ERROR, errcode(failure.sqlstate), errmsg_internal("%s", message),
+    const bool bad_data = ERRCODE_TO_CATEGORY(failure.sqlstate) == ERRCODE_DATA_EXCEPTION;
+    errsave(bad_data ? soft_errors : nullptr, errcode(failure.sqlstate),
+            errmsg_internal("%s", message),
             detail != nullptr ? errdetail_internal("%s", detail) : 0,
             hint != nullptr ? errhint("%s", hint) : 0);
-    pg_unreachable();
 }
 
 void call_server(void (*function)(void *), void *argument) {

@@ -27,14 +27,15 @@ struct Failure {
 };
 
 Failure describe_current_exception() noexcept;
-[[noreturn]] void report(const Failure &failure);
+void report(const Failure &failure, Node *soft_errors);
 void call_server(void (*function)(void *), void *argument);
 
 }  // namespace detail
 
-// Runs `body`, which may throw but must not call the server directly.
+// Runs `body`, which may throw but must not call the server directly. With `soft_errors`, an input
+// function's error context, bad data is recorded there and the result is empty.
 template <typename Body>
-inline auto in_core(Body body) -> decltype(body()) {
+inline auto in_core(Body body, Node *soft_errors = nullptr) -> decltype(body()) {
     using Result = decltype(body());
     static_assert(std::is_trivially_destructible_v<Body>);
     static_assert(std::is_void_v<Result> || std::is_trivially_destructible_v<Result>);
@@ -45,7 +46,8 @@ inline auto in_core(Body body) -> decltype(body()) {
     } catch (...) {
         failure = detail::describe_current_exception();
     }
-    detail::report(failure);
+    detail::report(failure, soft_errors);
+    return Result();
 }
 
 // Runs `body`, which may call the server but must not throw. Only for use below in_core().

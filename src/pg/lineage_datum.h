@@ -1,7 +1,7 @@
 // A lineage as a Datum: a varlena of one version byte and the formula (lineage/format.h).
 #pragma once
 
-#include "pg/server.h"
+#include "pg/boundary.h"
 
 #include "lineage/format.h"
 
@@ -32,9 +32,17 @@ inline Datum write_lineage_datum(void *memory, lineage::View formula) {
     return PointerGetDatum(memory);
 }
 
-// Core side: a copy in the current memory context.
-inline Datum lineage_to_datum(lineage::View formula) {
-    return write_lineage_datum(host::allocate(lineage_datum_size(formula)), formula);
+// Server side: runs `make(ByteBuffer &)` in the core, and returns the formula that it leaves there.
+template <typename Make>
+Datum make_lineage(Make make, Node *soft_errors = nullptr) {
+    return in_core(
+        [&] {
+            ByteBuffer formula;
+            make(formula);
+            return write_lineage_datum(host::allocate(lineage_datum_size(formula.view())),
+                                       formula.view());
+        },
+        soft_errors);
 }
 
 }  // namespace tpset::pg

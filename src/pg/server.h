@@ -3,6 +3,7 @@
 #pragma once
 
 // port.h redefines printf and its kin, which these must not see.
+#include <climits>
 #include <cmath>
 #include <cstdio>
 #include <cstring>
@@ -16,8 +17,9 @@ extern "C" {
 }
 
 // Opens the definition of an SQL-callable function.
-#define TPSET_FUNCTION(name)   \
-    extern "C" {               \
-    PG_FUNCTION_INFO_V1(name); \
-    }                          \
+#define TPSET_FUNCTION(name)                  \
+    extern "C" {                              \
+    PGDLLEXPORT Datum name(PG_FUNCTION_ARGS); \
+    PG_FUNCTION_INFO_V1(name);                \
+    }                                         \
     Datum name([[maybe_unused]] FunctionCallInfo fcinfo)

@@ -10,18 +10,18 @@
 
 namespace tpset {
 
-class Buffer {
+class ByteBuffer {
   public:
-    Buffer() = default;
-    explicit Buffer(Bytes bytes) { append(bytes); }
-    Buffer(const Buffer &) = delete;
-    Buffer &operator=(const Buffer &) = delete;
-    Buffer(Buffer &&other) noexcept { swap(other); }
-    Buffer &operator=(Buffer &&other) noexcept {
+    ByteBuffer() = default;
+    explicit ByteBuffer(Bytes bytes) { append(bytes); }
+    ByteBuffer(const ByteBuffer &) = delete;
+    ByteBuffer &operator=(const ByteBuffer &) = delete;
+    ByteBuffer(ByteBuffer &&other) noexcept { swap(other); }
+    ByteBuffer &operator=(ByteBuffer &&other) noexcept {
         swap(other);
         return *this;
     }
-    ~Buffer() {
+    ~ByteBuffer() {
         if (data_ != nullptr)
             host::release(data_);
     }
@@ -52,7 +52,7 @@ class Buffer {
     }
     void push_back(char byte) { *extend(1) = byte; }
 
-    void swap(Buffer &other) noexcept {
+    void swap(ByteBuffer &other) noexcept {
         std::swap(data_, other.data_);
         std::swap(size_, other.size_);
         std::swap(capacity_, other.capacity_);

@@ -1,0 +1,105 @@
+// Server lists and expression trees, from C++.
+#pragma once
+
+#include "pg/server.h"
+
+#include <initializer_list>
+#include <new>
+#include <type_traits>
+
+extern "C" {
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "nodes/pg_list.h"
+#include "rewrite/rewriteManip.h"
+}
+
+namespace tpset::pg {
+
+// for (Var *var : each<Var>(list)), or each<int>. The list must not change meanwhile.
+template <typename T>
+struct each {
+    struct Iterator {
+        const ListCell *cell;
+
+        auto operator*() const {
+            if constexpr (std::is_same_v<T, int>)
+                return cell->int_value;
+            else
+                return static_cast<T *>(cell->ptr_value);
+        }
+        void operator++() { cell++; }
+        bool operator!=(Iterator other) const { return cell != other.cell; }
+    };
+
+    explicit each(const List *of) : list(of) {}
+    Iterator begin() const { return {list == NIL ? nullptr : list->elements}; }
+    Iterator end() const { return {list == NIL ? nullptr : list->elements + list->length}; }
+
+    const List *list;
+};
+
+template <typename T>
+T *nth(const List *list, int n) {
+    return static_cast<T *>(list_nth(list, n));
+}
+
+inline List *list_of(std::initializer_list<const void *> members) {
+    List *list = NIL;
+    for (const void *member : members)
+        list = lappend(list, const_cast<void *>(member));
+    return list;
+}
+
+// Every node type starts with a Node, and every expression with an Expr.
+inline Node *as_node(const void *node) {
+    return static_cast<Node *>(const_cast<void *>(node));
+}
+inline Expr *as_expr(const void *node) {
+    return static_cast<Expr *>(const_cast<void *>(node));
+}
+
+template <typename T>
+T *copy_of(const T *node) {
+    return static_cast<T *>(copyObjectImpl(node));
+}
+
+// A copy of a plain struct in the current memory context.
+template <typename T>
+T *allocated(const T &value) {
+    static_assert(std::is_trivially_destructible_v<T>);
+    return new (palloc(sizeof(T))) T(value);
+}
+
+// Whether test(Node *) holds anywhere in an expression or query, subqueries included.
+template <typename Test>
+bool any_node(const void *root, Test test) {
+    struct Walker {
+        static bool visit(Node *node, void *context) {
+            if (node == nullptr)
+                return false;
+            if ((*static_cast<Test *>(context))(node))
+                return true;
+            if (IsA(node, Query))
+                return query_tree_walker(castNode(Query, node), as_walker(visit), context, 0);
+            return expression_tree_walker(node, as_walker(visit), context);
+        }
+    };
+    return Walker::visit(as_node(root), &test);
+}
+
+// A copy of `expression` in which each Var of relation `varno` is replaced by with(Var *).
+template <typename With>
+Expr *replace_vars(const void *expression, Index varno, With with) {
+    const auto callback = [](Var *var, replace_rte_variables_context *context) {
+        Node *replacement = copy_of(as_node((*static_cast<With *>(context->callback_arg))(var)));
+        if (var->varlevelsup > 0)
+            IncrementVarSublevelsUp(replacement, static_cast<int>(var->varlevelsup), 0);
+        return replacement;
+    };
+    bool has_sublinks = true;
+    return as_expr(replace_rte_variables(as_node(expression), static_cast<int>(varno), 0, callback,
+                                         &with, &has_sublinks));
+}
+
+}  // namespace tpset::pg
