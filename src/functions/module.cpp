@@ -1,7 +1,9 @@
 // What happens when the library is loaded.
 #include "pg/server.h"
 
+#include "executor/spec.h"
 #include "pg/settings.h"
+#include "planner/hook.h"
 
 extern "C" {
 PG_MODULE_MAGIC;
@@ -11,4 +13,7 @@ PGDLLEXPORT void _PG_init();
 
 void _PG_init() {
     tpset::settings::define();
+    RegisterCustomScanMethods(&tpset::executor::kLawaMethods);
+    RegisterCustomScanMethods(&tpset::executor::kSortMethods);
+    tpset::planner::install_hooks();
 }

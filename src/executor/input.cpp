@@ -1,0 +1,46 @@
+#include "executor/input.h"
+
+#include <algorithm>
+
+extern "C" {
+#include "utils/memutils.h"
+}
+
+namespace tpset::executor {
+
+void Input::init(PlanState *child, const Layout &layout) {
+    plan = child;
+    sort = SortNode::behind(child);
+    reader.init(layout, ExecGetResultType(child));
+    per_tuple_ = AllocSetContextCreate(CurrentMemoryContext, "LAWA input", ALLOCSET_SMALL_SIZES);
+}
+
+sweep::Rows Input::next_rows() {
+    const bool found = in_server_within(plan->state->es_query_cxt, [&] { return read_tuple(); });
+    return {&row_, found ? size_t{1} : 0};
+}
+
+bool Input::read_tuple() {
+    size_t size = 0;
+    while (size == 0) {
+        MemoryContextReset(per_tuple_);
+        check_stack_depth();
+        TupleTableSlot *slot = ExecProcNode(plan);
+        if (TupIsNull(slot))
+            return false;
+        MemoryContext outer = MemoryContextSwitchTo(per_tuple_);
+        size = reader.take(slot);
+        MemoryContextSwitchTo(outer);
+    }
+
+    if (size > capacity_) {
+        if (row_ != nullptr)
+            pfree(row_);
+        capacity_ = std::max(size, 2 * capacity_);
+        row_ = static_cast<sweep::Row *>(palloc_extended(capacity_, MCXT_ALLOC_HUGE));
+    }
+    reader.write(row_);
+    return true;
+}
+
+}  // namespace tpset::executor

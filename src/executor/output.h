@@ -1,0 +1,102 @@
+// Makes LAWA's scan tuples from the sweep's results. Only the columns that the plan reads are in
+// them, and nothing else is worked out.
+#pragma once
+
+#include "executor/input.h"
+#include "pg/settings.h"
+#include "probability/probability.h"
+#include "sweep/sweep.h"
+
+namespace tpset::executor {
+
+class Output {
+  public:
+    void init(CustomScanState *node, const LawaSpec &spec, Input *inputs);
+
+    // Fills the scan slot, in the per-tuple context. Returns false if the row is left out.
+    bool store(const sweep::Result &result) {
+        if (time_->is_only_infinity(result.lower, result.upper))
+            return false;
+        if (wants_facts_ && (is_join_ || result.group->serial != group_serial_))
+            read_facts(result);
+
+        TupleTableSlot *slot = node_->ss.ss_ScanTupleSlot;
+        // A consumer may have materialized the slot, which then has memory to free.
+        if (unlikely(TTS_SHOULDFREE(slot)))
+            ExecClearTuple(slot);
+        for (int column = 0; column < column_count_; column++) {
+            bool is_null = false;
+            slot->tts_values[column] = value_of(sources_[column], result, is_null);
+            slot->tts_isnull[column] = is_null;
+        }
+        slot->tts_flags &= ~TTS_FLAG_EMPTY;
+        slot->tts_nvalid = static_cast<AttrNumber>(column_count_);
+        if (computed_ != NIL)
+            compute_columns(slot);
+        return true;
+    }
+
+    // Stores a join's facts and nothing else, in the current context.
+    void store_facts(Bytes left, Bytes right, TupleTableSlot *slot);
+
+    // A new sweep counts its groups anew.
+    void forget_group() { group_serial_ = 0; }
+
+  private:
+    static constexpr int kProbabilityAsFloat4 = kComputed - 1;
+    static constexpr size_t kSmallLineage = 256;
+
+    Datum value_of(int source, const sweep::Result &result, bool &is_null) {
+        if (source >= 0) {
+            is_null = fact_nulls_[source];
+            return fact_values_[source];
+        }
+        if (source == kTime)
+            return time_->write(result.lower, result.upper);
+        if (source == kProbability)
+            return Float8GetDatum(probability_of(result));
+        if (source == kProbabilityAsFloat4)
+            return Float4GetDatum(static_cast<float4>(probability_of(result)));
+
+        const lineage::View formula = source == kLineage        ? result.lineage
+                                      : source == kRightLineage ? result.right_lineage
+                                                                : lineage::View();
+        is_null = formula.empty();
+        if (is_null)
+            return 0;
+        const size_t size = pg::lineage_datum_size(formula);
+        return pg::write_lineage_datum(
+            size <= kSmallLineage ? small_lineages_[source == kLineage ? 0 : 1] : palloc(size),
+            formula);
+    }
+
+    static double probability_of(const sweep::Result &result) {
+        return pg::in_core(
+            [&] { return probability::exact(result.lineage, settings::probability_bytes()); });
+    }
+
+    void read_facts(const sweep::Result &result);
+    void read_join_facts(Bytes left, Bytes right);
+    void compute_columns(TupleTableSlot *slot);
+
+    CustomScanState *node_ = nullptr;
+    Input *inputs_ = nullptr;
+    RangeCodec *time_ = nullptr;
+    bool is_join_ = false;
+    bool wants_facts_ = false;
+    int column_count_ = 0;
+    int *sources_ = nullptr;
+    List *computed_ = NIL;
+    List *checks_ = NIL;
+    List *checked_names_ = NIL;
+
+    // A set operation's facts are read once for each group.
+    uint64 group_serial_ = 0;
+    MemoryContext group_context_ = nullptr;
+    Datum *fact_values_ = nullptr;
+    bool *fact_nulls_ = nullptr;
+
+    alignas(int32) char small_lineages_[2][kSmallLineage] = {};
+};
+
+}  // namespace tpset::executor

@@ -1,0 +1,99 @@
+// A range as two cuts, and back. The built-in integer, date and timestamp ranges are read and
+// written in place. Any other goes through the server's functions, and its points stay Datums.
+#pragma once
+
+#include "pg/server.h"
+
+#include "sweep/row.h"
+
+extern "C" {
+#include "utils/rangetypes.h"
+}
+
+namespace tpset::executor {
+
+using sweep::Cut;
+using sweep::Edge;
+
+class RangeCodec {
+  public:
+    void init(Oid range_type);
+
+    bool is_decoded() const { return bound_size_ != 0; }
+    bool points_by_reference() const { return !type_->rngelemtype->typbyval; }
+
+    // Returns false for an empty range. The cuts may point into the datum or the current context.
+    bool read(Datum range, Cut &lower, Cut &upper) const {
+        const char *value = DatumGetPointer(range);
+        if (!is_decoded() || VARATT_IS_COMPRESSED(value) || VARATT_IS_EXTERNAL(value))
+            return read_slowly(range, lower, upper);
+
+        // The type's OID, the bounds that exist, and the flags.
+        const char *data = VARDATA_ANY(value);
+        const char flags = data[VARSIZE_ANY_EXHDR(value) - 1];
+        if (flags & RANGE_EMPTY)
+            return false;
+        data += sizeof(Oid);
+        lower = flags & RANGE_LB_INF
+                    ? sweep::kBeginning
+                    : Cut{take_point(data), flags & RANGE_LB_INC ? Edge::Before : Edge::After};
+        upper = flags & RANGE_UB_INF
+                    ? sweep::kEnd
+                    : Cut{take_point(data), flags & RANGE_UB_INC ? Edge::After : Edge::Before};
+        return true;
+    }
+
+    // The result is in the current context, or valid until the next call.
+    Datum write(Cut lower, Cut upper) {
+        if (!is_decoded())
+            return write_slowly(lower, upper);
+        char *at = store(built_ + VARHDRSZ, type_->type_id);
+        if (lower.is_bounded())
+            at = put_point(at, lower.point);
+        if (upper.is_bounded())
+            at = put_point(at, upper.point);
+        constexpr char kLowerFlags[] = {RANGE_LB_INF, RANGE_LB_INC, 0, 0};
+        constexpr char kUpperFlags[] = {0, 0, RANGE_UB_INC, RANGE_UB_INF};
+        *at++ = static_cast<char>(kLowerFlags[static_cast<int>(lower.edge)] |
+                                  kUpperFlags[static_cast<int>(upper.edge)]);
+        SET_VARSIZE(built_, at - built_);
+        return PointerGetDatum(built_);
+    }
+
+    // Whether the range holds no point but infinity or -infinity.
+    bool is_only_infinity(Cut lower, Cut upper) const {
+        if (is_decoded())
+            return infinity_ != 0 && (lower.point == infinity_ || upper.point == -infinity_ - 1);
+        return (sign_of_infinity(lower) > 0 &&
+                (!upper.is_bounded() || sign_of_infinity(upper) > 0)) ||
+               sign_of_infinity(upper) < 0;
+    }
+
+    // For points that are not decoded.
+    int compare(int64 a, int64 b) const;
+    Bytes point_bytes(int64 point) const;
+
+  private:
+    int64 take_point(const char *&from) const {
+        const int64 point = bound_size_ == sizeof(int32) ? load<int32>(from) : load<int64>(from);
+        from += bound_size_;
+        return point;
+    }
+
+    char *put_point(char *to, int64 point) const {
+        return bound_size_ == sizeof(int32) ? store(to, static_cast<int32>(point))
+                                            : store(to, point);
+    }
+
+    bool read_slowly(Datum range, Cut &lower, Cut &upper) const;
+    Datum write_slowly(Cut lower, Cut upper) const;
+    int sign_of_infinity(Cut cut) const;
+
+    TypeCacheEntry *type_;
+    Oid point_type_;
+    int bound_size_;
+    int64 infinity_;  // if decoded: the point that stands for it, or 0
+    alignas(int64) char built_[VARHDRSZ + sizeof(Oid) + 2 * sizeof(int64) + 1];
+};
+
+}  // namespace tpset::executor

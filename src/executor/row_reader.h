@@ -1,0 +1,108 @@
+// Turns an operand's tuples into Rows. This is where the rules for operands' values are applied:
+// no NULL time or lineage, empty ranges add nothing, and p gives a bare event its probability.
+#pragma once
+
+#include "executor/column_codec.h"
+#include "executor/key_code.h"
+#include "executor/range_codec.h"
+#include "pg/lineage_datum.h"
+
+namespace tpset::executor {
+
+class RowReader {
+  public:
+    void init(const Layout &layout, TupleDesc tuple);
+
+    const Layout &layout() const { return layout_; }
+
+    // Returns the size of the tuple's Row, or 0 if it makes none. Copies go into the current
+    // context, which like the slot must stay as it is until the row has been used.
+    size_t take(TupleTableSlot *slot) {
+        slot_getsomeattrs(slot, last_column_);
+        if (unlikely(slot->tts_isnull[layout_.time - 1]))
+            refuse_null(layout_.time, "time");
+        if (layout_.lineage != 0)
+            take_lineage(slot);
+        if (!time.read(slot->tts_values[layout_.time - 1], lower_, upper_))
+            return 0;
+
+        if (code_is_key(layout_.order)) {
+            key_size_ = slot->tts_isnull[integer_key_] ? 1 : 0;
+            code_ =
+                key_size_ == 1
+                    ? kNullCode
+                    : code_of(ColumnCodec::widened(slot->tts_values[integer_key_], integer_size_),
+                              layout_.order);
+        } else {
+            key_size_ = keys.take(slot);
+        }
+        if (is_join_input_)
+            take_facts(slot);
+        if (unlikely((key_size_ | facts_size_) > sweep::Row::kMaxPart))
+            refuse_size();
+        return sweep::Row::size_for(key_size_ + facts_size_ + lineage_.size());
+    }
+
+    // Writes what take() took.
+    void write(sweep::Row *row) const {
+        char *key = row->payload();
+        uint64 code = code_;
+        if (code_is_key(layout_.order)) {
+            *key = 1;  // unless it is NULL, the lineage overwrites this
+        } else {
+            keys.write(key);
+            code = layout_.order == KeyOrder::Hashed ? hash_of({key, key_size_}) : 0;
+        }
+        if (is_join_input_)
+            facts.write(key + key_size_);
+        copy_bytes(key + key_size_ + facts_size_, lineage_);
+        *row = {code,
+                lower_.point,
+                upper_.point,
+                static_cast<uint32>(key_size_),
+                static_cast<uint32>(lower_.edge),
+                static_cast<uint32>(facts_size_),
+                static_cast<uint32>(upper_.edge),
+                static_cast<uint32>(lineage_.size()),
+                unmatchable_,
+                blank_};
+    }
+
+    ColumnCodec keys;
+    ColumnCodec facts;
+    RangeCodec time;
+
+  private:
+    void take_lineage(TupleTableSlot *slot) {
+        if (unlikely(slot->tts_isnull[layout_.lineage - 1]))
+            refuse_null(layout_.lineage, "lineage");
+        lineage_ = pg::lineage_from_datum(slot->tts_values[layout_.lineage - 1]);
+        if (lineage::tag_of(lineage_) == lineage::Tag::Bare && layout_.probability != 0)
+            attach_probability(slot);
+    }
+
+    void take_facts(const TupleTableSlot *slot);
+    void attach_probability(TupleTableSlot *slot);
+    const char *name_of(int column) const;
+    [[noreturn]] void refuse_null(int column, const char *role) const;
+    [[noreturn]] void refuse_size() const;
+
+    Layout layout_;
+    int last_column_;
+    int integer_key_;
+    int integer_size_;
+    Oid probability_type_;
+    bool is_join_input_;
+
+    // Of the tuple that was taken last.
+    uint64 code_;
+    Cut lower_;
+    Cut upper_;
+    size_t key_size_;
+    size_t facts_size_;
+    lineage::View lineage_;
+    bool unmatchable_;
+    bool blank_;
+};
+
+}  // namespace tpset::executor

@@ -1,0 +1,32 @@
+// Answers the sweep's questions with the types' own functions and the join's condition.
+#pragma once
+
+#include "executor/input.h"
+#include "executor/output.h"
+#include "sweep/domain.h"
+
+namespace tpset::executor {
+
+class ServerDomain final : public sweep::Domain {
+  public:
+    void init(CustomScanState *node, const Input *inputs, Output *output);
+
+    // Core side.
+    bool matches(Bytes left, Bytes right) override;
+    Bytes point_bytes(int64 point) override;
+
+  private:
+    int compare_keys(Bytes a, Bytes b) override;
+    int compare_facts(sweep::Side side, Bytes a, Bytes b) override;
+    int compare_points(int64 a, int64 b) override;
+
+    template <typename Question>
+    auto ask(Question question);
+
+    const Input *inputs_ = nullptr;
+    Output *output_ = nullptr;
+    ExprState *condition_ = nullptr;
+    ExprContext *context_ = nullptr;
+};
+
+}  // namespace tpset::executor

@@ -1,0 +1,218 @@
+#include "executor/sort_node.h"
+
+#include <algorithm>
+
+extern "C" {
+#include "access/parallel.h"
+#include "postmaster/bgworker.h"
+#include "utils/memutils.h"
+#include "utils/wait_event.h"
+}
+
+namespace tpset::executor {
+
+const CustomScanMethods kSortMethods = {SortNode::kName, NodeState<SortNode>::create};
+
+SortNode *SortNode::behind(PlanState *node) {
+    const bool is_ours = IsA(node, CustomScanState) &&
+                         castNode(CustomScanState, node)->methods == NodeState<SortNode>::methods();
+    return is_ours ? &NodeState<SortNode>::of(node) : nullptr;
+}
+
+SortNode::SortNode(CustomScanState *node, int flags)
+    : node_(node),
+      spec_(unpack<SortSpec>(castNode(CustomScan, node->ss.ps.plan)->custom_private)),
+      may_rewind_((flags & EXEC_FLAG_REWIND) != 0),
+      context_(AllocSetContextCreate(CurrentMemoryContext, "TPSort", ALLOCSET_DEFAULT_SIZES)) {
+    reader_.init(unpack<Layout>(spec_.layout), ExecGetResultType(&node->ss.ps));
+}
+
+TupleTableSlot *SortNode::next() {
+    ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+            errmsg("TPSort can only be read by a LAWA node"));
+    pg_unreachable();
+}
+
+sweep::Rows SortNode::next_rows() {
+    if (!is_ready()) {
+        in_server_within(node_->ss.ps.state->es_query_cxt, [&] {
+            prepare();
+            return true;
+        });
+    }
+
+    Instrumentation *instrument = node_->ss.ps.instrument;
+    if (instrument != nullptr)
+        pg::in_server([&] { InstrStartNode(instrument); });
+    MemoryContext outer = MemoryContextSwitchTo(context_);
+    const sweep::Rows rows = sorter_->next_rows();
+    MemoryContextSwitchTo(outer);
+    if (instrument != nullptr)
+        pg::in_server([&] { InstrStopNode(instrument, static_cast<double>(rows.size())); });
+    return rows;
+}
+
+// What ExecProcNode() would do on the way in, and the sort itself.
+void SortNode::prepare() {
+    PlanState *self = &node_->ss.ps;
+    if (self->chgParam != nullptr)
+        ExecReScan(self);
+    if (self->instrument != nullptr)
+        InstrStartNode(self->instrument);
+
+    if (sorter_ == nullptr) {
+        sorter_ = in_core_within(context_, [&] {
+            return new sort::Sorter(files_, static_cast<size_t>(work_mem) * 1024);
+        });
+        if (shared_ != nullptr) {
+            load_together();
+        } else {
+            load();
+            in_core_within(context_, [&] { sorter_->finish(); });
+        }
+        note_space();
+    }
+    if (open_partition_ != wanted_partition_) {
+        in_core_within(context_, [&] { sorter_->open_partition(wanted_partition_); });
+        open_partition_ = wanted_partition_;
+    }
+
+    if (self->instrument != nullptr)
+        InstrStopNode(self->instrument, 0);
+}
+
+void SortNode::load() {
+    auto *child = static_cast<PlanState *>(linitial(node_->custom_ps));
+    MemoryContext per_tuple = node_->ss.ps.ps_ExprContext->ecxt_per_tuple_memory;
+    for (;;) {
+        TupleTableSlot *slot = ExecProcNode(child);
+        if (TupIsNull(slot))
+            break;
+        MemoryContext outer = MemoryContextSwitchTo(per_tuple);
+        if (const size_t size = reader_.take(slot); size != 0)
+            reader_.write(in_core_within(context_, [&] { return sorter_->add(size); }));
+        MemoryContextSwitchTo(outer);
+        if (!per_tuple->isReset)
+            MemoryContextReset(per_tuple);
+    }
+}
+
+// Nobody returns a tuple between attaching and arriving, so waiting here cannot deadlock.
+void SortNode::load_together() {
+    if (BarrierAttach(&shared_->loaded) == 0) {
+        const uint32 number = pg_atomic_fetch_add_u32(&shared_->file_count, 1);
+        const File file = files_.create_shared(&shared_->files, number);
+        in_core_within(context_, [&] { sorter_->share(file); });
+        if (spec_.partial_input || number == 0)
+            load();
+        in_core_within(context_, [&] { sorter_->publish(); });
+        files_.close_all();
+
+        pg_atomic_fetch_add_u64(&shared_->disk_bytes, static_cast<int64>(sorter_->disk_bytes()));
+        pg_atomic_fetch_add_u64(&shared_->memory_bytes, static_cast<int64>(sorter_->peak_memory()));
+        BarrierArriveAndWait(&shared_->loaded, PG_WAIT_EXTENSION);
+    }
+    BarrierDetach(&shared_->loaded);
+
+    for (uint32 number = 0; number < pg_atomic_read_u32(&shared_->file_count); number++) {
+        const File file = files_.open_shared(&shared_->files, number);
+        const off_t size = FileSize(file);
+        if (size < 0)
+            ereport(ERROR, errcode_for_file_access(),
+                    errmsg("could not determine size of temporary file \"%s\": %m",
+                           FilePathName(file)));
+        in_core_within(context_, [&] { sorter_->adopt(file, size); });
+    }
+}
+
+void SortNode::note_space() {
+    has_sorted_ = true;
+    memory_bytes_ = std::max<uint64>(memory_bytes_, sorter_->peak_memory());
+    disk_bytes_ = std::max<uint64>(disk_bytes_, sorter_->disk_bytes());
+}
+
+void SortNode::discard() {
+    files_.close_all();
+    MemoryContextReset(context_);
+    sorter_ = nullptr;
+    open_partition_ = kNoPartition;
+}
+
+void SortNode::release() {
+    if (!may_rewind_)
+        discard();
+}
+
+void SortNode::rescan() {
+    const PlanState *self = &node_->ss.ps;
+    if (sorter_ != nullptr && self->chgParam == nullptr && !self->plan->parallel_aware) {
+        in_core_within(context_, [&] { sorter_->rewind(); });
+        return;
+    }
+    // An operand that stays the same while the other changes is worth keeping from now on.
+    may_rewind_ = self->chgParam == nullptr && !self->plan->parallel_aware;
+    discard();
+    rescan_children(node_);
+}
+
+void SortNode::explain(ExplainState *out) const {
+    ExplainPropertyText("Sort Key", spec_.sort_key, out);
+    if (!out->analyze || !has_sorted_)
+        return;
+    const char *method = disk_bytes_ > 0 ? "external radix merge" : "radix";
+    const auto memory = static_cast<int64>((memory_bytes_ + 1023) / 1024);
+    const auto disk = static_cast<int64>((disk_bytes_ + 1023) / 1024);
+    if (out->format == EXPLAIN_FORMAT_TEXT) {
+        ExplainPropertyText("Sort Method",
+                            psprintf("%s  Memory: " INT64_FORMAT "kB%s", method, memory,
+                                     disk > 0 ? psprintf("  Disk: " INT64_FORMAT "kB", disk) : ""),
+                            out);
+    } else {
+        ExplainPropertyText("Sort Method", method, out);
+        ExplainPropertyInteger("Sort Memory Used", "kB", memory, out);
+        ExplainPropertyInteger("Sort Disk Used", "kB", disk, out);
+    }
+}
+
+void SortNode::create_shared(void *memory, ParallelContext *context) {
+    // Without a segment there will be no workers.
+    if (context->seg == nullptr)
+        return;
+    SharedFileSetInit(&static_cast<Shared *>(memory)->files, context->seg);
+    shared_ = static_cast<Shared *>(memory);
+    pg_atomic_init_u32(&shared_->file_count, 0);
+    pg_atomic_init_u64(&shared_->disk_bytes, 0);
+    pg_atomic_init_u64(&shared_->memory_bytes, 0);
+    BarrierInit(&shared_->loaded, 0);
+}
+
+void SortNode::reset_shared(void * /*memory*/) {
+    if (shared_ == nullptr)
+        return;
+    discard();
+    SharedFileSetDeleteAll(&shared_->files);
+    pg_atomic_write_u32(&shared_->file_count, 0);
+    pg_atomic_write_u64(&shared_->disk_bytes, 0);
+    pg_atomic_write_u64(&shared_->memory_bytes, 0);
+    BarrierInit(&shared_->loaded, 0);
+}
+
+void SortNode::attach_shared(void *memory) {
+    shared_ = static_cast<Shared *>(memory);
+    // The segment's handle is the one argument that a parallel worker is started with.
+    SharedFileSetAttach(&shared_->files,
+                        dsm_find_mapping(DatumGetUInt32(MyBgworkerEntry->bgw_main_arg)));
+}
+
+// EXPLAIN gets the sums over all processes.
+void SortNode::detach_shared() {
+    if (shared_ == nullptr)
+        return;
+    has_sorted_ |= pg_atomic_read_u32(&shared_->file_count) > 0;
+    memory_bytes_ = std::max(memory_bytes_, pg_atomic_read_u64(&shared_->memory_bytes));
+    disk_bytes_ = std::max(disk_bytes_, pg_atomic_read_u64(&shared_->disk_bytes));
+    discard();
+    shared_ = nullptr;
+}
+
+}  // namespace tpset::executor

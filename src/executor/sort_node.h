@@ -1,0 +1,88 @@
+// Custom Scan (TPSort): reads all of an operand, decodes each tuple once into a Row, and sorts the
+// Rows by radix within work_mem.
+//
+// Like Hash, it returns no tuples: the LAWA node above takes its Rows as they are. It does not
+// sort by a collation, nor any type that pg/types.h does not list. A stock Sort does those.
+//
+// In a parallel plan each process sorts the tuples that it gets into a shared file and waits for
+// the others. Then it can merge whichever partition its LAWA node has claimed.
+#pragma once
+
+#include "executor/node.h"
+#include "executor/row_reader.h"
+#include "executor/temp_files.h"
+#include "sort/sorter.h"
+
+extern "C" {
+#include "storage/barrier.h"
+}
+
+namespace tpset::executor {
+
+class SortNode final : public sweep::RowSource {
+  public:
+    static constexpr const char *kName = "TPSort";
+
+    struct Shared {
+        SharedFileSet files;
+        Barrier loaded;
+        pg_atomic_uint32 file_count;
+        pg_atomic_uint64 disk_bytes;
+        pg_atomic_uint64 memory_bytes;
+    };
+
+    // nullptr if the node is something else.
+    static SortNode *behind(PlanState *node);
+
+    SortNode(CustomScanState *node, int flags);
+
+    // Core side.
+    sweep::Rows next_rows() override;
+
+    // The rows to come are those of this partition.
+    void select_partition(size_t partition) { wanted_partition_ = partition; }
+
+    // No more rows are wanted in this scan.
+    void release();
+
+    [[noreturn]] static TupleTableSlot *next();
+    void rescan();
+    void end() { discard(); }
+    void explain(ExplainState *out) const;
+    void create_shared(void *memory, ParallelContext *context);
+    void reset_shared(void *memory);
+    void attach_shared(void *memory);
+    void detach_shared();
+
+  private:
+    static constexpr size_t kNoPartition = SIZE_MAX;
+
+    bool is_ready() const {
+        return sorter_ != nullptr && open_partition_ == wanted_partition_ &&
+               node_->ss.ps.chgParam == nullptr;
+    }
+
+    void prepare();
+    void load();
+    void load_together();
+    void note_space();
+    void discard();
+
+    CustomScanState *node_;
+    SortSpec spec_;
+    bool may_rewind_;
+    RowReader reader_{};
+    TempFiles files_;
+    MemoryContext context_;
+    sort::Sorter *sorter_ = nullptr;  // once loaded
+    Shared *shared_ = nullptr;
+    size_t wanted_partition_ = kNoPartition;
+    size_t open_partition_ = kNoPartition;
+
+    // The most of any scan, for EXPLAIN.
+    bool has_sorted_ = false;
+    uint64 memory_bytes_ = 0;
+    uint64 disk_bytes_ = 0;
+};
+
+}  // namespace tpset::executor

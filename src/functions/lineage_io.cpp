@@ -1,0 +1,82 @@
+// A lineage to and from text, bytes and JSON.
+#include "functions/arguments.h"
+
+#include "lineage/events.h"
+#include "lineage/parse.h"
+#include "lineage/print.h"
+
+extern "C" {
+#include "libpq/pqformat.h"
+#include "utils/builtins.h"
+}
+
+using namespace tpset;
+using lineage::Notation;
+
+TPSET_FUNCTION(lineage_in) {
+    const Bytes text = pg::to_utf8(PG_GETARG_CSTRING(0));
+    return pg::make_lineage([&](ByteBuffer &out) { lineage::parse_text(text, out); },
+                            fcinfo->context);
+}
+
+TPSET_FUNCTION(lineage_out) {
+    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
+    const Bytes text = pg::printed([&](ByteBuffer &out) { print(formula, Notation::Full, out); });
+    PG_RETURN_CSTRING(pg::from_utf8(text).data());
+}
+
+TPSET_FUNCTION(lineage_recv) {
+    auto *message = reinterpret_cast<StringInfo>(PG_GETARG_POINTER(0));
+    const int size = message->len - message->cursor;
+    const Bytes bytes(pq_getmsgbytes(message, size), size);
+    const Datum result =
+        pg::make_lineage([&](ByteBuffer &out) { lineage::parse_binary(bytes, out); });
+
+    // A name that the database cannot print would make the table impossible to dump.
+    for (lineage::Tokens tokens(pg::lineage_from_datum(result)); !tokens.done();) {
+        CHECK_FOR_INTERRUPTS();
+        if (const lineage::Token token = tokens.next(); token.is_event())
+            pg::from_utf8(token.name);
+    }
+    return result;
+}
+
+// The binary form is the stored one, which is the same on every machine and in every encoding.
+TPSET_FUNCTION(lineage_send) {
+    PG_RETURN_BYTEA_P(PG_GETARG_BYTEA_P_COPY(0));
+}
+
+TPSET_FUNCTION(lineage_formula) {
+    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
+    const Notation notation = pg::can_display("¬∧∨") ? Notation::Logic : Notation::AsciiLogic;
+    return pg::text_of_utf8(pg::printed([&](ByteBuffer &out) { print(formula, notation, out); }));
+}
+
+TPSET_FUNCTION(lineage_dot) {
+    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
+    return pg::text_of_utf8(
+        pg::printed([&](ByteBuffer &out) { lineage::print_dot(formula, out); }));
+}
+
+TPSET_FUNCTION(lineage_to_jsonb) {
+    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
+    const Bytes json = pg::printed([&](ByteBuffer &out) { lineage::print_json(formula, out); });
+    return DirectFunctionCall1(jsonb_in, CStringGetDatum(pg::from_utf8(json).data()));
+}
+
+TPSET_FUNCTION(lineage_events) {
+    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
+    const Span<lineage::Token> found = pg::in_core([&] {
+        lineage::Events events;
+        events.add_all(formula);
+        Vector<lineage::Token> tokens;
+        for (const lineage::Event &event : events)
+            tokens.push_back(event.token);
+        return pg::keep_all(tokens);
+    });
+
+    InitMaterializedSRF(fcinfo, 0);
+    for (const lineage::Token &event : found)
+        pg::return_event_row(fcinfo, event, 0);
+    return 0;
+}

@@ -1,0 +1,20 @@
+// Row estimates and costs.
+#pragma once
+
+#include "planner/choices.h"
+#include "planner/result.h"
+
+namespace tpset::planner {
+
+Estimate estimate_of(const Path *path);
+Estimate with_tuned_sort(Estimate input, bool parallel);
+Estimate with_stock_sort(PlannerInfo *root, Estimate input);
+
+// From the estimates of the path's inputs.
+Estimate sweep_estimate(PlannerInfo *root, const SweepPath &path);
+
+// Lets the planner see an operand's statistics behind the result's facts.
+void expose_statistics(RelOptInfo *rel, const Result *result, const SweepPath *path);
+void install_statistics_hook();
+
+}  // namespace tpset::planner

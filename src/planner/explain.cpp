@@ -1,0 +1,84 @@
+#include "planner/explain.h"
+
+#include "executor/spec.h"
+
+extern "C" {
+#include "utils/builtins.h"
+}
+
+namespace tpset::planner {
+namespace {
+
+List *one_or_none(int number) {
+    return number == 0 ? NIL : lappend_int(NIL, number);
+}
+
+void add_property(List *&properties, const char *label, const char *text) {
+    if (*text != '\0')
+        properties =
+            lappend(lappend(properties, makeString(pstrdup(label))), makeString(pstrdup(text)));
+}
+
+// Names a role's columns once if the operands agree on them. A nested call has no say in a role
+// that it does not need.
+template <typename Columns>
+void add_role(List *&properties, const Sweep *sweep, const char *label, Columns columns_of) {
+    const char *names[2] = {"", ""};
+    for (size_t i = 0; i < sweep->all_operands().size(); i++)
+        names[i] = column_names(*sweep->operands[i], columns_of(*sweep->operands[i]));
+
+    const auto is_silent = [&](Side side) {
+        return sweep->operands[side] == nullptr ||
+               (sweep->operands[side]->nested != nullptr && *names[side] == '\0');
+    };
+    const auto or_none = [&](Side side) { return *names[side] == '\0' ? "none" : names[side]; };
+    add_property(properties, label,
+                 is_silent(kLeft) ? names[kRight]
+                 : is_silent(kRight) || strcmp(names[kLeft], names[kRight]) == 0
+                     ? names[kLeft]
+                     : psprintf("%s in r; %s in s", or_none(kLeft), or_none(kRight)));
+}
+
+}  // namespace
+
+char *column_names(const Operand &operand, const List *numbers) {
+    StringInfoData names;
+    initStringInfo(&names);
+    for (const int number : pg::each<int>(numbers))
+        appendStringInfo(&names, "%s%s", names.len > 0 ? ", " : "",
+                         quote_identifier(column_at(operand.columns, number)->resname));
+    return names.data;
+}
+
+List *describe_sweep(const Sweep *sweep, const List *sources) {
+    List *properties = NIL;
+    add_property(properties, "Operation", meaning_of(sweep->operation()).name);
+    add_role(properties, sweep, "Fact", [](const Operand &operand) { return operand.roles.facts; });
+    add_role(properties, sweep, "Time",
+             [](const Operand &operand) { return one_or_none(operand.roles.time); });
+    add_role(properties, sweep, "Lineage",
+             [](const Operand &operand) { return one_or_none(operand.roles.lineage); });
+    add_role(properties, sweep, "Probability",
+             [](const Operand &operand) { return one_or_none(operand.roles.probability); });
+    if (is_join(sweep->operation())) {
+        add_role(properties, sweep, "Join Key",
+                 [](const Operand &operand) { return operand.keys; });
+        add_property(properties, "Join Condition", sweep->condition_text);
+    }
+
+    const bool lineage = list_member_int(sources, executor::kLineage) ||
+                         list_member_int(sources, executor::kRightLineage);
+    const bool probability = list_member_int(sources, executor::kProbability);
+    add_property(properties, "Computes",
+                 lineage && probability ? "lineage, probability"
+                 : lineage              ? "lineage"
+                 : probability          ? "probability"
+                                        : "");
+    return properties;
+}
+
+char *describe_sort(const Operand &operand) {
+    return column_names(operand, lappend_int(list_copy(operand.keys), operand.roles.time));
+}
+
+}  // namespace tpset::planner

@@ -1,0 +1,188 @@
+#include "planner/filters.h"
+
+#include "pg/types.h"
+
+extern "C" {
+#include "optimizer/clauses.h"
+#include "optimizer/optimizer.h"
+#include "utils/typcache.h"
+}
+
+namespace tpset::planner {
+namespace {
+
+// The column's number, if the node is one of that relation.
+int column_of(const Node *node, Index relation) {
+    const auto *var = reinterpret_cast<const Var *>(node);
+    return IsA(node, Var) && var->varlevelsup == 0 && static_cast<Index>(var->varno) == relation
+               ? var->varattno
+               : -1;
+}
+
+Node *without_relabel(Node *node) {
+    while (IsA(node, RelabelType))
+        node = pg::as_node(castNode(RelabelType, node)->arg);
+    return node;
+}
+
+// A filter such as x::text = '1.0' tells equal facts apart, and would drop some of a fact's rows.
+// So for types with such values, only comparisons in the type's own order will do.
+bool treats_equal_facts_alike(const Sweep *sweep, Node *filter) {
+    const auto is_opaque_fact = [&](Node *node) {
+        return column_of(node, sweep->relation) > 0 &&
+               pg::likeness_of(exprType(node), exprCollation(node)) == pg::Likeness::Opaque;
+    };
+    if (!pg::any_node(filter, is_opaque_fact))
+        return true;
+
+    if (IsA(filter, NullTest))
+        return IsA(without_relabel(pg::as_node(castNode(NullTest, filter)->arg)), Var);
+    if (IsA(filter, BoolExpr)) {
+        for (Node *argument : pg::each<Node>(castNode(BoolExpr, filter)->args)) {
+            if (!treats_equal_facts_alike(sweep, argument))
+                return false;
+        }
+        return true;
+    }
+
+    const auto compares = [&](const auto *test) {
+        for (Node *argument : pg::each<Node>(test->args)) {
+            Node *fact = without_relabel(argument);
+            if (!pg::any_node(fact, is_opaque_fact))
+                continue;
+            const Oid family =
+                lookup_type_cache(exprType(fact), TYPECACHE_BTREE_OPFAMILY)->btree_opf;
+            if (!IsA(fact, Var) || exprCollation(fact) != test->inputcollid ||
+                !(op_in_opfamily(test->opno, family) ||
+                  op_in_opfamily(get_negator(test->opno), family)))
+                return false;
+        }
+        return true;
+    };
+    return IsA(filter, OpExpr)
+               ? compares(castNode(OpExpr, filter))
+               : IsA(filter, ScalarArrayOpExpr) && compares(castNode(ScalarArrayOpExpr, filter));
+}
+
+// The sweep's columns hold r's facts from 1 on, and for a join then s's.
+int first_fact_of(const Sweep *sweep, Side side) {
+    const bool follows = side == kRight && is_join(sweep->operation());
+    return 1 + (follows ? list_length(sweep->operands[kLeft]->roles.facts) : 0);
+}
+
+// The operand's column that is this column of the sweep, or 0.
+int own_column(const Sweep *sweep, Side side, int column) {
+    const List *facts = sweep->operands[side]->roles.facts;
+    const int index = column - first_fact_of(sweep, side);
+    return index >= 0 && index < list_length(facts) ? list_nth_int(facts, index) : 0;
+}
+
+// The operand's column that a join's keys make equal to this column of the other side, or 0.
+int matching_column(const Sweep *sweep, Side side, int column) {
+    const Operand *partner = sweep->operands[other(side)];
+    const int theirs = own_column(sweep, other(side), column);
+    for (int i = 0; i < list_length(partner->keys) && theirs != 0; i++) {
+        const int key = list_nth_int(partner->keys, i);
+        const Node *fact = expression_at(partner->columns, theirs);
+        Node *value = expression_at(partner->columns, key);
+        const bool same =
+            key == theirs ||
+            (equal(without_relabel(value), fact) && exprType(fact) == VARCHAROID &&
+             exprType(value) == TEXTOID && exprCollation(value) == exprCollation(fact));
+        if (same)
+            return list_nth_int(sweep->operands[side]->keys, i);
+    }
+    return 0;
+}
+
+template <typename Map>
+bool maps_all_columns(const Sweep *sweep, const Node *filter, Map map) {
+    return !pg::any_node(filter, [&](Node *node) {
+        const int column = column_of(node, sweep->relation);
+        return column >= 0 && map(column) == 0;
+    });
+}
+
+// Padding brings back, as NULLs, the rows of a side that a filter has taken away.
+bool can_be_padded(const Sweep *sweep, Side side) {
+    const sweep::Meaning meaning = meaning_of(sweep->operation());
+    return meaning.pairs && meaning.single[other(side)] != sweep::Concatenation::None;
+}
+
+bool reads_own_facts(const Sweep *sweep, Side side, const Node *filter) {
+    return !can_be_padded(sweep, side) && maps_all_columns(sweep, filter, [&](int column) {
+        return own_column(sweep, side, column);
+    });
+}
+
+}  // namespace
+
+Node *filter_over_sweep(const Sweep *sweep, const Result &result, const RestrictInfo *clause) {
+    Node *filter = pg::as_node(clause->clause);
+    const auto is_unfit = [&](Node *node) {
+        const int attribute = column_of(node, result.relation);
+        return IsA(node, PlaceHolderVar) ||
+               (attribute >= 0 &&
+                result.fact_behind(sweep, static_cast<AttrNumber>(attribute)) == 0);
+    };
+    const auto is_ours = [&](Node *node) { return column_of(node, result.relation) > 0; };
+    if (clause->pseudoconstant || contain_volatile_functions(filter) || contain_subplans(filter) ||
+        pg::any_node(filter, is_unfit) || !pg::any_node(filter, is_ours))
+        return nullptr;
+
+    filter = pg::as_node(pg::replace_vars(filter, result.relation, [&](const Var *var) {
+        return applyRelabelType(
+            expression_at(sweep->columns, result.fact_behind(sweep, var->varattno)), var->vartype,
+            var->vartypmod, var->varcollid, COERCE_IMPLICIT_CAST, -1, false);
+    }));
+    pg::any_node(filter, [&](Node *node) {
+        if (IsA(node, Var) && column_of(node, sweep->relation) < 0)
+            castNode(Var, node)->varlevelsup++;
+        return false;
+    });
+    return filter;
+}
+
+Node *filter_over_operand(const Sweep *sweep, Side side, const Node *filter) {
+    if (!treats_equal_facts_alike(sweep, pg::as_node(filter)))
+        return nullptr;
+    const bool own = reads_own_facts(sweep, side, filter);
+    const auto map = [&](int column) {
+        return own ? own_column(sweep, side, column) : matching_column(sweep, side, column);
+    };
+    // A row whose key fails the filter could only have matched rows that fail it too.
+    if (!own && !(is_join(sweep->operation()) && reads_own_facts(sweep, other(side), filter) &&
+                  maps_all_columns(sweep, filter, map)))
+        return nullptr;
+
+    return pg::as_node(pg::replace_vars(filter, sweep->relation, [&](const Var *var) {
+        Node *value = expression_at(sweep->operands[side]->columns, map(var->varattno));
+        return exprType(value) == var->vartype
+                   ? value
+                   : applyRelabelType(pg::copy_of(value), var->vartype, -1, var->varcollid,
+                                      COERCE_IMPLICIT_CAST, -1, false);
+    }));
+}
+
+bool is_absorbed(const Sweep *sweep, const Node *filter) {
+    check_stack_depth();
+    // Every result row of a join has a row of a side that is never padded.
+    int absorbing = 0;
+    for (int i = 0; i < sweep->call.operand_count(); i++) {
+        const auto side = static_cast<Side>(i);
+        const Node *below = reads_own_facts(sweep, side, filter)
+                                ? filter_over_operand(sweep, side, filter)
+                                : nullptr;
+        const Sweep *nested = sweep->operands[side]->nested;
+        if (below != nullptr && (nested == nullptr || is_absorbed(nested, below)))
+            absorbing++;
+    }
+    return absorbing >= (is_join(sweep->operation()) ? 1 : sweep->call.operand_count());
+}
+
+bool reads_column(const Sweep *sweep, const Node *filter, int column) {
+    return pg::any_node(filter,
+                        [&](Node *node) { return column_of(node, sweep->relation) == column; });
+}
+
+}  // namespace tpset::planner

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace tpset::planner {
+
+void install_hooks();
+
+}  // namespace tpset::planner
