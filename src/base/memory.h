@@ -24,8 +24,11 @@ struct Allocator {
     template <typename U>
     Allocator(const Allocator<U> & /*other*/) noexcept {}
 
-    // NOLINTNEXTLINE(bugprone-sizeof-expression): T may well be a pointer
-    T *allocate(std::size_t n) { return static_cast<T *>(host::allocate(n * sizeof(T))); }
+    T *allocate(std::size_t n) {
+        static_assert(alignof(T) <= 8);
+        // NOLINTNEXTLINE(bugprone-sizeof-expression): T may well be a pointer
+        return static_cast<T *>(host::allocate(n * sizeof(T)));
+    }
     void deallocate(T *memory, std::size_t /*n*/) noexcept { host::release(memory); }
 
     friend bool operator==(Allocator /*a*/, Allocator /*b*/) { return true; }

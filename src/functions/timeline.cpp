@@ -59,12 +59,13 @@ Position position_of(const RangeBound &bound, Oid type) {
         case INT4OID:
             return DatumGetInt32(bound.val);
         case INT8OID:
-            return DatumGetInt64(bound.val);
+            return static_cast<Position>(DatumGetInt64(bound.val));
         case FLOAT8OID:
         case NUMERICOID: {
             const double value = DatumGetFloat8(
                 type == NUMERICOID ? DirectFunctionCall1(numeric_float8, bound.val) : bound.val);
-            return std::isnan(value) ? INFINITY : value;  // NaN sorts last
+            // NaN sorts last, and the chart must be able to add and subtract positions.
+            return std::fabs(value) <= 1e300 ? value : value < 0 ? -INFINITY : INFINITY;
         }
         case DATEOID: {
             const DateADT date = DatumGetDateADT(bound.val);

@@ -13,7 +13,7 @@ using Unit = Axis::Unit;
 constexpr Position kMinute = 60;
 constexpr Position kHour = 60 * kMinute;
 constexpr Position kDay = 24 * kHour;
-constexpr Position kYear = 365.2425L * kDay;
+constexpr Position kYear = 365.2425 * kDay;
 constexpr Position kMonth = kYear / 12;
 constexpr Position kClockSteps[] = {
     1,          2,           5,           15,           30,
@@ -24,7 +24,7 @@ constexpr Position kClockSteps[] = {
 
 // The least of 1, 2, 5, 10, 20, ... that is at least `least`.
 Position decimal_step(Position least) {
-    const Position power = std::pow(10.0L, std::floor(std::log10(least)));
+    const Position power = std::pow(10.0, std::floor(std::log10(least)));
     for (const Position factor : {1, 2, 5}) {
         if (factor * power >= least)
             return factor * power;
@@ -34,14 +34,14 @@ Position decimal_step(Position least) {
 
 Position step_of(Unit unit, Position least) {
     if (unit == Unit::Integer)
-        return decimal_step(std::max(least, 1.0L));
+        return decimal_step(std::max(least, 1.0));
     if (unit == Unit::Date)
         least = std::max(least, kDay);
     if (unit == Unit::Number || least < 1)
         return decimal_step(least);
     const Position *found = std::lower_bound(std::begin(kClockSteps), std::end(kClockSteps), least);
     return found != std::end(kClockSteps) ? *found
-                                          : decimal_step(std::max(least / kYear, 1.0L)) * kYear;
+                                          : decimal_step(std::max(least / kYear, 1.0)) * kYear;
 }
 
 std::tm calendar_of(Position position) {
@@ -59,14 +59,14 @@ std::string formatted(Position position, const char *format) {
 
 std::string decimal_text(Position position) {
     char text[64];
-    const bool whole = position == std::floor(position) && std::fabs(position) < 1e19L;
+    const bool whole = position == std::floor(position) && std::fabs(position) < 1e19;
     return {text, static_cast<std::size_t>(std::snprintf(
-                      text, sizeof text, whole ? "%.0Lf" : "%.15Lg", position + 0.0L))};
+                      text, sizeof text, whole ? "%.0f" : "%.15g", position + 0.0))};
 }
 
 // ".25" for a quarter past a whole second.
 std::string fraction_text(Position position) {
-    const long microseconds = std::lround((position - std::floor(position)) * 1e6L);
+    const long microseconds = std::lround((position - std::floor(position)) * 1e6);
     if (microseconds == 0 || microseconds == 1000000)
         return "";
     const std::string digits = std::to_string(1000000 + microseconds).substr(1);
@@ -90,7 +90,7 @@ Vector<Tick> ticks_every(const Axis &axis, Position step, std::size_t most) {
     const Position months = std::round(step / kMonth);
     const std::tm start = by_month ? calendar_of(axis.first) : std::tm{};
     const Position first_index =
-        by_month ? std::floor(((start.tm_year + 1900.0L) * 12 + start.tm_mon) / months)
+        by_month ? std::floor(((start.tm_year + 1900.0) * 12 + start.tm_mon) / months)
                  : std::floor(axis.first / step);
 
     Vector<Tick> ticks;

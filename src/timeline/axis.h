@@ -8,8 +8,7 @@
 
 namespace tpset::timeline {
 
-// Wide enough for any int8 exactly, where the machine allows.
-using Position = long double;
+using Position = double;
 
 struct Axis {
     // Dates and timestamps are in seconds from 1970.

@@ -65,7 +65,7 @@ Position Chart::earliest() const {
 Axis Chart::axis(Position shift) const {
     const Bar extent = finite_extent();
     const Position one = unit_ >= Axis::Unit::Date ? 86400 : 1;
-    const Position least = std::max(one, std::fabs(extent.start) * 1e-15L);
+    const Position least = std::max(one, std::fabs(extent.start) * 1e-15);
     const bool point = extent.start == extent.end;
     const Position margin = point ? least : (extent.end - extent.start) / 8;
 

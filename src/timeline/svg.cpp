@@ -49,7 +49,7 @@ class Canvas {
 
     double x_of(Position position) const {
         const Position share = (position - axis_.first) / (axis_.last - axis_.first);
-        return left_ + kPlotWidth * static_cast<double>(std::clamp<Position>(share, 0, 1));
+        return left_ + kPlotWidth * std::clamp(share, 0.0, 1.0);
     }
 
     void text(double x, double y, const char *anchor, Bytes words, const char *fill = "#222") {
@@ -115,7 +115,7 @@ class Canvas {
 
   private:
     std::string bound_text(Position position) const {
-        return std::isinf(position) ? number_text(static_cast<double>(position))
+        return std::isinf(position) ? number_text(position)
                                     : position_text(axis_.unit, position);
     }
 
