@@ -10,12 +10,17 @@ namespace {
 
 constexpr std::size_t kSortBytesPerRow = 2 * sizeof(Entry);
 constexpr std::size_t kFirstBlock = 4096;
+constexpr std::size_t kReadAhead = 2048;
 
 }  // namespace
 
 void RowStore::close_block() {
     if (open_blocks_ > 0)
-        blocks_[open_blocks_ - 1].used = free_ - blocks_[open_blocks_ - 1].data;
+        blocks_[open_blocks_ - 1].used = free_ - blocks_[open_blocks_ - 1].pages.data();
+}
+
+std::size_t RowStore::entry_bytes(std::size_t rows) const {
+    return Pages::cost_of(std::max(rows * kSortBytesPerRow, entries_.size()));
 }
 
 bool RowStore::open_block(std::size_t row_size) {
@@ -24,63 +29,61 @@ bool RowStore::open_block(std::size_t row_size) {
     if (count_ > 0 && (count_ == max_count_ || open_blocks_ == kMaxBlocks))
         return false;
 
-    if (open_blocks_ < blocks_.size() && blocks_[open_blocks_].capacity < row_size) {
-        for (; blocks_.size() > open_blocks_; blocks_.pop_back()) {
-            block_bytes_ -= blocks_.back().capacity;
-            host::release(blocks_.back().data);
-        }
+    if (open_blocks_ < blocks_.size() && blocks_[open_blocks_].pages.size() < row_size) {
+        for (; blocks_.size() > open_blocks_; blocks_.pop_back())
+            block_bytes_ -= Pages::cost_of(blocks_.back().pages.size());
     }
     if (open_blocks_ == blocks_.size()) {
-        // Blocks double, so that a small operand takes little.
-        const std::size_t usual =
-            std::min({std::max(block_bytes_, kFirstBlock), limit_ / 16, kMaxBlock});
-        const std::size_t capacity = std::max(usual, row_size);
-        const std::size_t entries = std::max(count_ + 1, entry_capacity_);
-        if (count_ > 0 && block_bytes_ + capacity + entries * kSortBytesPerRow > limit_)
+        // Blocks grow, so that a small operand takes little.
+        const std::size_t grown = kFirstBlock << std::min<std::size_t>(3 * open_blocks_, 20);
+        const std::size_t size = std::max(std::min({grown, limit_ / 16, kMaxBlock}), row_size);
+        if (count_ > 0 && block_bytes_ + Pages::cost_of(size) + entry_bytes(count_ + 1) > limit_)
             return false;
-        blocks_.reserve(blocks_.size() + 1);
-        blocks_.push_back({static_cast<char *>(host::allocate(capacity)), capacity, 0});
-        block_bytes_ += capacity;
+        blocks_.push_back({Pages(size), 0});
+        block_bytes_ += Pages::cost_of(size);
     }
 
     close_block();
-    const Block &block = blocks_[open_blocks_++];
-    free_ = block.data;
+    const Pages &pages = blocks_[open_blocks_++].pages;
+    free_ = pages.data();
     // Only the start of an oversized block can be addressed.
-    room_ = block.capacity > kMaxBlock ? row_size : block.capacity;
-    const std::size_t spare = limit_ - std::min(limit_, block_bytes_);
+    room_ = pages.size() > kMaxBlock ? row_size : pages.size();
+    std::size_t spare = limit_ - std::min(limit_, block_bytes_);
+    if (Pages::cost_of(spare) > spare)
+        spare = std::max(spare - Pages::kHugePage, Pages::kHugePage - 1);
     max_count_ = std::max(spare / kSortBytesPerRow, count_ + 1);
     return true;
 }
 
 void RowStore::sort() {
     close_block();
-    if (entry_capacity_ < count_) {
-        if (entries_ != nullptr)
-            host::release(std::exchange(entries_, nullptr));
-        entries_ = static_cast<Entry *>(host::allocate(count_ * kSortBytesPerRow));
-        entry_capacity_ = count_;
+    if (entries_.size() < count_ * kSortBytesPerRow) {
+        entries_ = {};
+        entries_ = Pages(count_ * kSortBytesPerRow);
     }
-    peak_bytes_ = std::max(peak_bytes_, block_bytes_ + entry_capacity_ * kSortBytesPerRow);
+    peak_bytes_ = std::max(peak_bytes_, block_bytes_ + entry_bytes(count_));
 
-    Entry *entry = entries_;
+    Entry *entry = entries();
     for (std::size_t number = 0; number < open_blocks_; number++) {
         host::poll();
         const Block &block = blocks_[number];
+        const char *start = block.pages.data();
         for (std::size_t offset = 0; offset < block.used;
-             offset += reinterpret_cast<const Row *>(block.data + offset)->size())
+             offset += reinterpret_cast<const Row *>(start + offset)->size()) {
+            __builtin_prefetch(start + offset + kReadAhead);
             *entry++ = number << kOffsetBits | offset / alignof(Row);
+        }
     }
-    radix_sort(*this, entries_, entries_ + count_, count_);
+    radix_sort(*this, entries(), entries() + count_, count_);
 }
 
 sweep::Rows RowStore::sorted(std::size_t first, const Row **out, std::size_t room) const {
     const std::size_t count = std::min(room, count_ - first);
     for (std::size_t i = 0; i < count; i++)
-        out[i] = &row(entries_[first + i]);
+        out[i] = &row(entries()[first + i]);
     // The next rows arrive from memory while the caller works on these.
     for (std::size_t i = first + count; i < std::min(first + count + room, count_); i++)
-        prefetch(entries_[i]);
+        prefetch(entries()[i]);
     return {out, count};
 }
 
@@ -91,12 +94,9 @@ void RowStore::clear() {
 
 void RowStore::release() {
     clear();
-    for (const Block &block : blocks_)
-        host::release(block.data);
     blocks_.clear();
-    if (entries_ != nullptr)
-        host::release(std::exchange(entries_, nullptr));
-    block_bytes_ = entry_capacity_ = 0;
+    entries_ = {};
+    block_bytes_ = 0;
 }
 
 }  // namespace tpset::sort

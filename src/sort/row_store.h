@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "base/memory.h"
+#include "sort/pages.h"
 #include "sweep/row.h"
 
 namespace tpset::sort {
@@ -21,9 +22,6 @@ class RowStore {
   public:
     // `limit` covers the rows and the sort's own arrays.
     explicit RowStore(std::size_t limit) : limit_(limit) {}
-    RowStore(const RowStore &) = delete;
-    RowStore &operator=(const RowStore &) = delete;
-    ~RowStore() { release(); }
 
     // Room for a row, or nullptr if the store is full. An empty store takes any row.
     Row *add(std::size_t size) {
@@ -50,29 +48,30 @@ class RowStore {
 
     const Row &row(Entry entry) const {
         const Entry address = entry & kAddressMask;
-        return *reinterpret_cast<const Row *>(blocks_[address >> kOffsetBits].data +
+        return *reinterpret_cast<const Row *>(blocks_[address >> kOffsetBits].pages.data() +
                                               (address & kOffsetMask) * alignof(Row));
     }
 
-    // Most rows span two cache lines.
-    void prefetch(Entry entry) const {
+    // Most rows span two cache lines. Unless this is inlined, GCC drops it as having no effect.
+    [[gnu::always_inline]] void prefetch(Entry entry) const {
         const char *start = reinterpret_cast<const char *>(&row(entry));
         __builtin_prefetch(start);
         __builtin_prefetch(start + 63);
     }
 
   private:
-    static constexpr int kOffsetBits = 21;
+    static constexpr int kOffsetBits = 23;
     static constexpr Entry kOffsetMask = (Entry{1} << kOffsetBits) - 1;
 
     struct Block {
-        char *data;
-        std::size_t capacity;
+        Pages pages;
         std::size_t used;
     };
 
     bool open_block(std::size_t row_size);
     void close_block();
+    std::size_t entry_bytes(std::size_t rows) const;
+    Entry *entries() const { return reinterpret_cast<Entry *>(entries_.data()); }
 
     std::size_t limit_;
     Vector<Block> blocks_;
@@ -83,8 +82,7 @@ class RowStore {
     std::size_t room_ = 0;
     std::size_t count_ = 0;
     std::size_t max_count_ = 0;
-    Entry *entries_ = nullptr;  // and as many again for the sort
-    std::size_t entry_capacity_ = 0;
+    Pages entries_;  // twice as many as rows, for the sort
 };
 
 }  // namespace tpset::sort
