@@ -18,7 +18,7 @@ struct Generated {
     std::shared_ptr<Query> query;
     std::string operand;
     std::vector<std::string> names;  // of the facts
-    bool certain;  // a table without lineage
+    bool certain;                    // a table without lineage
 };
 
 class Generator {
@@ -32,7 +32,8 @@ class Generator {
     int below(std::size_t limit) { return static_cast<int>(random_() % limit); }
 
     std::string value(int number) {
-        return "(" + (number == kNull ? "NULL" : pick(facts.spellings[number])) + ")::" + facts.name;
+        return "(" + (number == kNull ? "NULL" : pick(facts.spellings[number])) +
+               ")::" + facts.name;
     }
 
     // A call whose result needs a column list.
@@ -102,7 +103,8 @@ class Generator {
     std::string with_probabilities(const std::string &text) const {
         std::string full;
         for (const char c : text)
-            full += std::isdigit(c) != 0 ? c + (":" + std::to_string(ps[c - '0'])) : std::string(1, c);
+            full +=
+                std::isdigit(c) != 0 ? c + (":" + std::to_string(ps[c - '0'])) : std::string(1, c);
         return full;
     }
 
@@ -129,7 +131,8 @@ class Generator {
         }
         sql += time.range(lower, upper);
         if (row.lineage.kind == 'e' && below(2) == 0)
-            sql += ", '" + row.lineage.text + "'::lineage, " + std::to_string(ps[row.lineage.text[1] - '0']);
+            sql += ", '" + row.lineage.text + "'::lineage, " +
+                   std::to_string(ps[row.lineage.text[1] - '0']);
         else if (!certain)
             sql += ", '" + with_probabilities(row.lineage.text) + "'::lineage, 0.99";
         table.rows.push_back(row);
@@ -163,7 +166,8 @@ class Generator {
             rows += (rows.empty() ? "" : ",\n  ") + row_of(*table.query, certain);
         if (!rows.empty())
             setup += "INSERT INTO " + name + " SELECT v.* FROM (VALUES\n  " + rows +
-                     ") v, generate_series(1, " + std::to_string(storage_.copies) + ") ORDER BY random();\n";
+                     ") v, generate_series(1, " + std::to_string(storage_.copies) +
+                     ") ORDER BY random();\n";
         tables_.push_back(table);
         return table;
     }
@@ -181,14 +185,16 @@ class Generator {
             return call(arity, depth - 1);
         Generated made = table(arity);
         const std::string name = made.operand;
-        made.operand = pick<std::string>({"'" + name + "'", "'" + name + "'::regclass", "'TABLE " + name + "'",
-                                          may_have_row_type ? "NULL::" + name : "'public." + name + "'"});
+        made.operand =
+            pick<std::string>({"'" + name + "'", "'" + name + "'::regclass", "'TABLE " + name + "'",
+                               may_have_row_type ? "NULL::" + name : "'public." + name + "'"});
         return made;
     }
 
     // A condition cannot tell two columns of one name apart.
     Generated with_distinct_names(Generated made) {
-        if (std::set<std::string>(made.names.begin(), made.names.end()).size() < made.names.size()) {
+        if (std::set<std::string>(made.names.begin(), made.names.end()).size() <
+            made.names.size()) {
             made.names = fresh_names(made.names.size());
             made.operand = quoted("SELECT * FROM " + from(made, made.names));
         }
@@ -196,7 +202,8 @@ class Generator {
     }
 
     void project(Generated &made, int depth) {
-        const Generated r = depth > 0 ? call(made.query->arity + 1, depth - 1) : table(made.query->arity + 1);
+        const Generated r =
+            depth > 0 ? call(made.query->arity + 1, depth - 1) : table(made.query->arity + 1);
         std::vector<std::string> names = depth > 0 ? fresh_names(r.names.size()) : r.names;
         const std::string source = depth > 0 ? from(r, names) : r.operand;
         names.pop_back();
@@ -205,7 +212,10 @@ class Generator {
             list += name + ", ";
         made.query->r = r.query;
         made.names = names;
-        made.operand = "tp_distinct(" + quoted("SELECT " + list + (r.certain ? "t" : "t, lineage, p") + " FROM " + source) + ")";
+        made.operand =
+            "tp_distinct(" +
+            quoted("SELECT " + list + (r.certain ? "t" : "t, lineage, p") + " FROM " + source) +
+            ")";
     }
 
     void slice(Generated &made, int depth) {
@@ -217,18 +227,23 @@ class Generator {
         made.query->r = r.query;
         made.query->slice = time.cells(lower, upper);
         made.names = r.names;
-        made.operand = "tp_timeslice(" + r.operand + ", " + (at_point ? time.point(*lower.point) : time.range(lower, upper)) + ")";
+        made.operand = "tp_timeslice(" + r.operand + ", " +
+                       (at_point ? time.point(*lower.point) : time.range(lower, upper)) + ")";
     }
 
     void combine(Generated &made, int depth) {
-        const char *names[] = {"tp_union", "tp_intersect", "tp_except", "tp_semi_join", "tp_anti_join",
-                               "tp_join", "tp_left_join", "tp_right_join", "tp_full_join"};
+        const char *names[] = {"tp_union",     "tp_intersect",  "tp_except",
+                               "tp_semi_join", "tp_anti_join",  "tp_join",
+                               "tp_left_join", "tp_right_join", "tp_full_join"};
         Query &query = *made.query;
         const bool pairs = query.op >= Op::Inner;
         const bool join = query.op >= Op::Semi;
         const std::size_t left_arity = pairs ? below(query.arity + 1) : query.arity;
         Generated r = operand(left_arity, depth, pairs);
-        Generated s = operand(pairs ? query.arity - left_arity : join ? below(3) : query.arity, depth, true);
+        Generated s = operand(pairs  ? query.arity - left_arity
+                              : join ? below(3)
+                                     : query.arity,
+                              depth, true);
         std::string condition;
         if (join) {
             r = with_distinct_names(r);
@@ -240,18 +255,20 @@ class Generator {
         made.names = r.names;
         if (pairs)
             made.names.insert(made.names.end(), s.names.begin(), s.names.end());
-        made.operand = names[static_cast<int>(query.op) - static_cast<int>(Op::Union)] + ("(" + r.operand) +
-                       ", " + s.operand + condition + ")";
+        made.operand = names[static_cast<int>(query.op) - static_cast<int>(Op::Union)] +
+                       ("(" + r.operand) + ", " + s.operand + condition + ")";
     }
 
     // One or two comparisons. Without NOT, unknown can be taken as false.
-    std::string make_condition(Query &query, const std::vector<std::string> &r, const std::vector<std::string> &s) {
+    std::string make_condition(Query &query, const std::vector<std::string> &r,
+                               const std::vector<std::string> &s) {
         query.condition = [](const Fact &, const Fact &) { return true; };
         std::string sql = "true";
         for (int count = r.empty() || s.empty() ? 0 : below(6) / 2 + below(2); count > 0; count--) {
             const int i = below(r.size());
             const int j = below(s.size());
-            const std::string op = pick<std::string>({"=", "=", "=", "IS NOT DISTINCT FROM", "<", "<>"});
+            const std::string op =
+                pick<std::string>({"=", "=", "=", "IS NOT DISTINCT FROM", "<", "<>"});
             const bool either = sql != "true" && below(4) == 0;
             sql = "(" + sql + (either ? ") OR r." : ") AND r.") + r[i] + " " + op + " s." + s[j];
             query.condition = [=, before = query.condition](const Fact &a, const Fact &b) {

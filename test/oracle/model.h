@@ -32,7 +32,20 @@ struct Row {
     Formula lineage;
 };
 
-enum class Op { Table, Project, Slice, Union, Intersect, Except, Semi, Anti, Inner, Left, Right, Full };
+enum class Op {
+    Table,
+    Project,
+    Slice,
+    Union,
+    Intersect,
+    Except,
+    Semi,
+    Anti,
+    Inner,
+    Left,
+    Right,
+    Full
+};
 
 struct Query {
     Op op = Op::Table;
@@ -72,14 +85,16 @@ inline std::set<Fact> snapshot(const Query &query, int cell, unsigned world) {
         if (op == Op::Project)
             out.emplace(a.begin(), a.end() - 1);
         keep(op == Op::Union || (op == Op::Slice && query.slice.contain(cell)), a);
-        keep(matched ? op == Op::Intersect || op == Op::Semi : op == Op::Except || op == Op::Anti, a);
+        keep(matched ? op == Op::Intersect || op == Op::Semi : op == Op::Except || op == Op::Anti,
+             a);
         if (!matched && (op == Op::Left || op == Op::Full))
             out.insert(a + Fact(query.s->arity, kNull));
     }
     for (const Fact &b : s) {
         keep(op == Op::Union, b);
         if (op == Op::Right || op == Op::Full)
-            keep(std::none_of(r.begin(), r.end(), [&](const Fact &a) { return query.condition(a, b); }),
+            keep(std::none_of(r.begin(), r.end(),
+                              [&](const Fact &a) { return query.condition(a, b); }),
                  Fact(query.r->arity, kNull) + b);
     }
     return out;
@@ -101,7 +116,8 @@ class Model {
         for (int cell = 0; cell < cell_count_; cell++) {
             std::map<Fact, double> ps;
             for (unsigned world = 0; world < 1U << kEvents; world++) {
-                for (const Fact &fact : weight(world) > 0 ? snapshot(query, cell, world) : std::set<Fact>())
+                for (const Fact &fact :
+                     weight(world) > 0 ? snapshot(query, cell, world) : std::set<Fact>())
                     ps[fact] += weight(world);
             }
             const Lineages lineages = lineages_at(query, cell);

@@ -27,7 +27,10 @@ const Path kPaths[] = {
     {"tuned", {}, "", "Sort Method: radix"},
     {"spilling", {300}, "SET LOCAL work_mem = '64kB'", "external radix merge"},
     {"stock", {}, "SET LOCAL tpset.enable_tuned_sort = off", "Sort Method: quicksort"},
-    {"indexed", {1, true}, "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off", "Index"},
+    {"indexed",
+     {1, true},
+     "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off",
+     "Index"},
     {"parallel", {60}, kEagerWorkers, "Parallel Custom Scan .TPSort"},
     {"partitioned", {1, false, true}, "", "\n(Result[^>]*->  )?Append"},
     {"deferred", {}, "", "Function Scan", true},
@@ -42,16 +45,18 @@ std::string describe(const Row &row) {
     std::string text;
     for (const int value : row.fact)
         text += std::to_string(value) + " ";
-    return text + "cells " + std::to_string(row.time.first) + ".." + std::to_string(row.time.last) + " " + row.lineage.text;
+    return text + "cells " + std::to_string(row.time.first) + ".." + std::to_string(row.time.last) +
+           " " + row.lineage.text;
 }
 
 std::string select_list(Generator &generator, const std::vector<std::string> &names) {
     std::string list = "lineage, p";
     for (const char *side : {"lower", "upper"})
-        list += ", " + generator.time.number_of(side + std::string("(t)")) + ", " + side + "_inc(t)";
+        list +=
+            ", " + generator.time.number_of(side + std::string("(t)")) + ", " + side + "_inc(t)";
     for (const std::string &name : names)
-        list += ", coalesce(array_position(ARRAY[" + generator.value(0) + ", " + generator.value(1) + ", " +
-                generator.value(2) + "], " + name + ") - 1, -1)";
+        list += ", coalesce(array_position(ARRAY[" + generator.value(0) + ", " +
+                generator.value(1) + ", " + generator.value(2) + "], " + name + ") - 1, -1)";
     return list;
 }
 
@@ -66,7 +71,8 @@ std::map<std::string, double> read_rows(const pqxx::result &result, const TimeTy
         Row row = {{}, time.cells(bound(2), bound(4)), read_formula(lineage)};
         for (int column = 6; column < static_cast<int>(fields.size()); column++)
             row.fact.push_back(fields[column].as<int>());
-        EXPECT_TRUE(rows.emplace(describe(row), fields[1].as<double>()).second) << "twice: " << describe(row);
+        EXPECT_TRUE(rows.emplace(describe(row), fields[1].as<double>()).second)
+            << "twice: " << describe(row);
     }
     return rows;
 }
@@ -84,7 +90,8 @@ bool check_case(pqxx::connection &connection, const Path &path, unsigned seed) {
     if (path.deferred)
         from = "ROWS FROM (" + from + ") WITH ORDINALITY";
     if (filtered >= 0)
-        from += " WHERE " + names[filtered] + (wanted == kNull ? " IS NULL" : " = " + generator.value(wanted));
+        from += " WHERE " + names[filtered] +
+                (wanted == kNull ? " IS NULL" : " = " + generator.value(wanted));
     const std::string query = "SELECT " + select_list(generator, names) + " FROM " + from;
     SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + generator.setup + "SELECT * FROM " + from);
 
@@ -94,7 +101,8 @@ bool check_case(pqxx::connection &connection, const Path &path, unsigned seed) {
     try {
         transaction.exec(generator.setup + path.settings);
         actual = read_rows(transaction.exec(query), generator.time);
-        EXPECT_EQ(transaction.exec("SELECT count(*) FROM " + from)[0][0].as<std::size_t>(), actual.size());
+        EXPECT_EQ(transaction.exec("SELECT count(*) FROM " + from)[0][0].as<std::size_t>(),
+                  actual.size());
         for (const auto &line : transaction.exec("EXPLAIN (ANALYZE, VERBOSE) " + query))
             plan += "\n" + line[0].as<std::string>();
     } catch (const pqxx::sql_error &error) {
@@ -102,7 +110,8 @@ bool check_case(pqxx::connection &connection, const Path &path, unsigned seed) {
         return false;
     }
 
-    for (const Model::Expected &expected : Model(generator.ps, generator.time.cell_count()).answer(*made.query)) {
+    for (const Model::Expected &expected :
+         Model(generator.ps, generator.time.cell_count()).answer(*made.query)) {
         if (filtered >= 0 && expected.row.fact[filtered] != wanted)
             continue;
         const auto found = actual.extract(describe(expected.row));
@@ -121,14 +130,18 @@ class Oracle : public testing::TestWithParam<int> {};
 TEST_P(Oracle, AgreesWithPossibleWorlds) {
     const Path &path = kPaths[GetParam()];
     pqxx::connection connection;
-    pqxx::nontransaction(connection).exec("SET client_min_messages = warning; SET jit = off; CREATE EXTENSION IF NOT EXISTS tpset");
+    pqxx::nontransaction(connection)
+        .exec(
+            "SET client_min_messages = warning; SET jit = off; CREATE EXTENSION IF NOT EXISTS "
+            "tpset");
 
     const unsigned cases = from_environment("TPSET_CASES", 400);
     const unsigned first = from_environment("TPSET_SEED", 1) * 1000000 + GetParam() * 100000;
     unsigned on_path = 0;
     for (unsigned seed = first; seed < first + cases && !HasFailure(); seed++)
         on_path += check_case(connection, path, seed) ? 1 : 0;
-    EXPECT_TRUE(HasFailure() || on_path >= cases / 10) << "only " << on_path << " plans had: " << path.evidence;
+    EXPECT_TRUE(HasFailure() || on_path >= cases / 10)
+        << "only " << on_path << " plans had: " << path.evidence;
 }
 
 INSTANTIATE_TEST_SUITE_P(Paths, Oracle, testing::Range(0, static_cast<int>(std::size(kPaths))),

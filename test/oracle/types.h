@@ -11,7 +11,7 @@ namespace oracle {
 
 struct FactType {
     std::string name;
-    std::string other_name;  // one that unifies with it
+    std::string other_name;                           // one that unifies with it
     std::vector<std::vector<std::string>> spellings;  // of three ascending values
 };
 
@@ -20,8 +20,10 @@ inline const std::vector<FactType> &fact_types() {
         {"int8", "int4", {{"-7"}, {"0"}, {"2147483647"}}},
         {"int8", "int8", {{"'-9223372036854775808'"}, {"1"}, {"9223372036854775807"}}},
         {"text", "varchar", {{"''"}, {"'a'"}, {"repeat('ab', 1500)"}}},
-        {"uuid", "uuid",
-         {{"'00000000-0000-0000-0000-000000000001'"}, {"'00000000-0000-0000-0000-000000000002'"},
+        {"uuid",
+         "uuid",
+         {{"'00000000-0000-0000-0000-000000000001'"},
+          {"'00000000-0000-0000-0000-000000000002'"},
           {"'f0000000-0000-0000-0000-000000000000'"}}},
         {"date", "date", {{"'-infinity'"}, {"'1999-12-31'"}, {"'2000-01-01'"}}},
         {"numeric", "numeric", {{"0", "0.0"}, {"1.0", "1.00", "1"}, {"'NaN'"}}},
@@ -50,8 +52,8 @@ struct TimeType {
 
     std::string range(Bound lower, Bound upper) const {
         return name + "(" + (lower.point ? point(*lower.point) : "NULL") + ", " +
-               (upper.point ? point(*upper.point) : "NULL") + ", '" + (lower.inclusive ? "[" : "(") +
-               (upper.inclusive ? "]" : ")") + "')";
+               (upper.point ? point(*upper.point) : "NULL") + ", '" +
+               (lower.inclusive ? "[" : "(") + (upper.inclusive ? "]" : ")") + "')";
     }
 
     // Canonical forms may end one point later.
