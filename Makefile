@@ -9,10 +9,12 @@ SERVER_SOURCES := $(sort $(wildcard $(SERVER_DIRS:%=src/%/*.cpp)))
 
 MODULE_big = tpset
 OBJS = $(CORE_SOURCES:.cpp=.o) $(SERVER_SOURCES:.cpp=.o)
+DATA = $(wildcard sql/tpset--*--*.sql)
 DATA_built = sql/tpset--$(EXTVERSION).sql
-REGRESS = $(sort $(basename $(notdir $(wildcard expected/*.out))))
+REGRESS = setup paper errata lineage probability operands meaning errors joins plans pushdown \
+          facts node prepared access partitions parallel limits timeline formats install
 REGRESS_OPTS = --load-extension=tpset --encoding=UTF8 --no-locale
-EXTRA_CLEAN = $(OBJS:.o=.d) build
+EXTRA_CLEAN = $(OBJS:.o=.d) build output_iso
 
 WARNINGS = -Wall -Wextra $(if $(WERROR),-Werror)
 PG_CPPFLAGS = -Isrc -isystem $(includedir_server)
@@ -33,4 +35,4 @@ sql/tpset--$(EXTVERSION).sql: $(sort $(wildcard sql/install/*.sql))
 	cat $^ > $@
 
 -include $(OBJS:.o=.d)
-include $(wildcard test/*.mk bench/*.mk examples/*.mk scripts/*.mk)
+include test/tests.mk bench/bench.mk scripts/package.mk

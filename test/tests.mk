@@ -24,8 +24,12 @@ build/oracle-tests: $(wildcard test/oracle/*)
 	@mkdir -p $(@D)
 	$(CLIENT_CXX) -O1 $(filter %.cpp,$^) -lgtest_main -lgtest $(CLIENT_LIBS) -pthread -o $@
 
+build/stream_csv: examples/stream_csv.cpp
+	@mkdir -p $(@D)
+	$(CLIENT_CXX) $< $(CLIENT_LIBS) -o $@
+
 check-unit: build/unit-tests
-	RC_PARAMS="seed=$${TPSET_SEED:-1}" $< --gtest_brief=1
+	RC_PARAMS="seed=$${TPSET_SEED:-1} max_success=200" $< --gtest_brief=1
 
 check-oracle: build/oracle-tests
 	$< --gtest_brief=1
@@ -33,6 +37,13 @@ check-oracle: build/oracle-tests
 check-isolation:
 	$(top_builddir)/src/test/isolation/pg_isolation_regress --bindir=$(bindir) --inputdir=test \
 	    --outputdir=output_iso --load-extension=tpset $(ISOLATION_SPECS)
+
+check-tap: build/stream_csv
+	scripts/tap
+
+# The benchmark fails if its contenders disagree.
+check-benchmark: build/benchmark
+	$< --quick > build/benchmark.log
 
 # libFuzzer on the two lineage readers. This is a soak, and no part of scripts/test.
 FUZZ_SECONDS ?= 600
@@ -53,7 +64,7 @@ fuzz-%: build/fuzz/%-reader
 
 fuzz: fuzz-text fuzz-binary
 
-.PHONY: check-unit check-oracle check-isolation fuzz
+.PHONY: check-unit check-oracle check-isolation check-tap check-benchmark fuzz
 .PRECIOUS: build/fuzz/%.o build/fuzz/%-reader
 
 -include $(UNIT_OBJS:.o=.d) $(FUZZ_OBJS:.o=.d)

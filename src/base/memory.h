@@ -26,7 +26,6 @@ struct Allocator {
 
     T *allocate(std::size_t n) {
         static_assert(alignof(T) <= 8);
-        // NOLINTNEXTLINE(bugprone-sizeof-expression): T may well be a pointer
         return static_cast<T *>(host::allocate(n * sizeof(T)));
     }
     void deallocate(T *memory, std::size_t /*n*/) noexcept { host::release(memory); }

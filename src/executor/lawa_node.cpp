@@ -40,9 +40,12 @@ class LawaNode {
           input_count_(list_length(node->custom_ps)),
           context_(
               AllocSetContextCreate(CurrentMemoryContext, "LAWA", ALLOCSET_START_SMALL_SIZES)) {
-        if (object_aclcheck(ProcedureRelationId, spec_.function, GetUserId(), ACL_EXECUTE) !=
-            ACLCHECK_OK)
-            aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(spec_.function));
+        for (int i = 0; i < list_length(spec_.functions); i++) {
+            const Oid function = list_nth_oid(spec_.functions, i);
+            if (object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) !=
+                ACLCHECK_OK)
+                aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(function));
+        }
         for (int i = 0; i < input_count_; i++)
             inputs_[i].init(pg::nth<PlanState>(node->custom_ps, i),
                             unpack<Layout>(pg::nth<List>(spec_.layouts, i)));

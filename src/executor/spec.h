@@ -65,7 +65,7 @@ enum Source : int {
 
 struct LawaSpec {
     sweep::Operation operation;
-    Oid function;
+    List *functions;  // that the user must be allowed to execute
     List *layouts;
     List *sources;
     List *checked_names;  // of the kChecks
@@ -74,7 +74,7 @@ struct LawaSpec {
 
     template <typename Visit>
     void fields(Visit visit) {
-        visit(operation), visit(function), visit(layouts), visit(sources);
+        visit(operation), visit(functions), visit(layouts), visit(sources);
         visit(checked_names), visit(leads), visit(properties);
     }
 };

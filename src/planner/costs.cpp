@@ -113,11 +113,13 @@ Estimate estimate_of(const Path *path) {
             path->parallel_safe};
 }
 
-// Half the comparisons that cost_sort() charges for: radix is far cheaper than that, but an index
-// that is in step with its table is cheaper still.
+// Radix costs the same for each row however many there are. The figure is set so that an index
+// wins if it is in step with its table, and loses if it has to jump about in it.
 Estimate with_tuned_sort(Estimate input, bool parallel) {
+    constexpr double kOperatorsPerRow = 21;
     const double bytes = input.rows * (input.width + kSortOverhead);
-    input.total_cost += cpu_operator_cost * input.rows * std::log2(std::max(input.rows, 2.0));
+    input.total_cost += cpu_operator_cost * input.rows *
+                        std::min(kOperatorsPerRow, 1.5 * std::log2(std::max(input.rows, 2.0)));
     if (parallel || bytes > work_mem * 1024.0)
         input.total_cost += seq_page_cost * bytes / BLCKSZ;
     input.startup_cost = input.total_cost;

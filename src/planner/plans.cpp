@@ -163,7 +163,7 @@ class Builder {
 
         CustomScan *node = makeNode(CustomScan);
         LawaSpec spec = {sweep->operation(),
-                         sweep->call.expression->funcid,
+                         sweep->functions,
                          NIL,
                          columns.sources,
                          columns.checked_names,

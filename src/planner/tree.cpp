@@ -150,7 +150,8 @@ Sweep *analyze_at(PlannerInfo *root, const Call &call, int depth) {
                 errdetail("The limit is %d levels.", kMaxNesting),
                 errhint("For a union of many tables, use tp_distinct over their UNION ALL."));
 
-    Sweep *sweep = pg::allocated(Sweep{call, {}, 0, NIL, {}, nullptr, NIL});
+    Sweep *sweep = pg::allocated(
+        Sweep{call, lappend_oid(NIL, call.expression->funcid), {}, 0, NIL, {}, nullptr, NIL});
     for (int i = 0; i < call.operand_count(); i++) {
         const auto side = static_cast<Side>(i);
         const std::optional<Call> inner = as_call(call.argument(side));
@@ -159,6 +160,7 @@ Sweep *analyze_at(PlannerInfo *root, const Call &call, int depth) {
         if (nested != nullptr && call.operation == Operation::Distinct) {
             if (call.is_timeslice)
                 clip(root, call, nested);
+            nested->functions = list_concat(nested->functions, sweep->functions);
             return nested;
         }
         sweep->operands[side] =

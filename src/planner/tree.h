@@ -33,6 +33,7 @@ struct Operand {
 
 struct Sweep {
     Call call;
+    List *functions;       // its own, and those of calls around it that needed no sweep
     Operand *operands[2];  // the second may be nullptr
 
     // A range table entry that only gives the columns a name. Each is a Var of it: the facts
