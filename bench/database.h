@@ -1,0 +1,60 @@
+// The server: loading tables, and timing queries.
+//
+// tpset reads r and s (k, t, lineage, p). The SQL contenders read the same rows in the form that
+// suits them: plain_r and plain_s (k, ts, te, id, p), with integer bounds and the "C" collation.
+#pragma once
+
+#include <chrono>
+#include <pqxx/pqxx>
+
+#include "data.h"
+
+namespace bench {
+
+// Empty if the time limit ran out.
+using Seconds = std::optional<double>;
+
+class Stopwatch {
+  public:
+    double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+  private:
+    using Clock = std::chrono::steady_clock;
+    Clock::time_point start_ = Clock::now();
+};
+
+// `timed` is what the clock sees. `checked` does the same work and gives an Answer's four parts.
+struct Query {
+    std::string timed;
+    std::string checked;
+    std::string settings = {};
+};
+
+class Database {
+  public:
+    Database();
+
+    pqxx::result run(const std::string &sql);
+    void load(const Shape &shape, bool plain_too);
+    void copy(const std::string &table, const std::vector<std::vector<std::string>> &rows);
+
+    // Vacuums tables and reads them into memory.
+    void settle(const std::string &tables);
+
+    // The best of some runs.
+    Seconds time(const Query &query, int runs, double limit = 0);
+
+    // Empty if the time limit ran out.
+    std::optional<Answer> answer(const Query &query, double limit = 0);
+
+    // How much the backend's private memory grows while it runs the query, in MB.
+    static double peak_memory(const Query &query);
+
+  private:
+    std::optional<pqxx::result> run_within(const std::string &settings, const std::string &sql,
+                                           double limit, double &seconds);
+
+    pqxx::connection connection_;
+};
+
+}  // namespace bench
