@@ -99,14 +99,20 @@ void Database::settle(const std::string &tables) {
 std::optional<pqxx::result> Database::run_within(const std::string &settings,
                                                  const std::string &sql, double limit,
                                                  double &seconds) {
-    pqxx::work transaction(connection_);
-    transaction.exec(
-        settings + "; SET LOCAL statement_timeout = " + std::to_string(std::lround(limit * 1000)));
+    run("BEGIN;" + settings +
+        "; SET LOCAL statement_timeout = " + std::to_string(std::lround(limit * 1000)));
+    const Stopwatch watch;
+    std::optional<pqxx::result> result = run_unless_cancelled(sql);
+    seconds = watch.seconds();
+    // A timeout at the very end of the query can hit the next statement instead.
+    while (!run_unless_cancelled("ROLLBACK")) {
+    }
+    return result;
+}
+
+std::optional<pqxx::result> Database::run_unless_cancelled(const std::string &sql) {
     try {
-        const Stopwatch watch;
-        const pqxx::result result = transaction.exec(sql);
-        seconds = watch.seconds();
-        return result;
+        return run(sql);
     } catch (const pqxx::sql_error &error) {
         if (error.sqlstate() != "57014")
             throw;

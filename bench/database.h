@@ -54,6 +54,8 @@ class Database {
     std::optional<pqxx::result> run_within(const std::string &settings, const std::string &sql,
                                            double limit, double &seconds);
 
+    std::optional<pqxx::result> run_unless_cancelled(const std::string &sql);
+
     pqxx::connection connection_;
 };
 

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstring>
 #include <string_view>
+#include <type_traits>
 
 namespace tpset {
 
@@ -25,18 +26,22 @@ inline char *store(char *to, T value) {
     return to + sizeof value;
 }
 
-// Copies `from` and returns the end of the copy. The two must not overlap.
-inline char *copy_bytes(char *to, Bytes from) {
+// Copies `from` and returns the end of the copy. The two must not overlap. The last chunk may
+// overlap the one before it, which spares a loop over single bytes.
+[[gnu::always_inline]] inline char *copy_bytes(char *to, Bytes from) {
     const std::size_t size = from.size();
-    if (size >= 16 && size <= 32) {
-        std::memcpy(to, from.data(), 16);
-        std::memcpy(to + size - 16, from.data() + size - 16, 16);
-    } else if (size >= 8 && size < 16) {
-        std::memcpy(to, from.data(), 8);
-        std::memcpy(to + size - 8, from.data() + size - 8, 8);
-    } else if (size != 0) {
+    const auto copy_ends = [&](auto chunk) {
+        std::memcpy(to, from.data(), chunk);
+        std::memcpy(to + size - chunk, from.data() + size - chunk, chunk);
+    };
+    if (size >= 16 && size <= 32)
+        copy_ends(std::integral_constant<std::size_t, 16>());
+    else if (size > 32 && size <= 64)
+        copy_ends(std::integral_constant<std::size_t, 32>());
+    else if (size >= 8 && size < 16)
+        copy_ends(std::integral_constant<std::size_t, 8>());
+    else if (size != 0)
         std::memcpy(to, from.data(), size);
-    }
     return to + size;
 }
 
@@ -44,9 +49,16 @@ inline bool same_bytes(Bytes a, Bytes b) {
     const std::size_t size = a.size();
     if (size != b.size())
         return false;
-    if (size >= 8 && load<std::uint64_t>(a.data()) != load<std::uint64_t>(b.data()))
-        return false;
-    return size == 0 || std::memcmp(a.data(), b.data(), size) == 0;
+    if (size < 8 || size > 64)
+        return size == 0 || std::memcmp(a.data(), b.data(), size) == 0;
+    const auto differs = [&](std::size_t at) {
+        return load<std::uint64_t>(a.data() + at) != load<std::uint64_t>(b.data() + at);
+    };
+    for (std::size_t at = 0; at + 8 < size; at += 8) {
+        if (differs(at))
+            return false;
+    }
+    return !differs(size - 8);
 }
 
 }  // namespace tpset

@@ -7,7 +7,9 @@
 
 #include "pg/nodes.h"
 
-#include "base/bytes.h"
+#include <algorithm>
+
+#include "base/hash.h"
 
 extern "C" {
 #include "executor/tuptable.h"
@@ -45,21 +47,30 @@ class ColumnCodec {
         return size;
     }
 
-    // Writes what take() took.
-    void write(char *to) const {
+    // Writes what take() took, and returns its hash.
+    uint64 write(char *to) const {
+        uint64 hash = 0;
         for (const Column *column = columns_; column != columns_ + count_; column++) {
+            hash = (hash + 1) * kGoldenRatio;
             *to++ = static_cast<char>(column->is_null);
             if (column->is_null)
                 continue;
             if (column->by_value) {
-                to = store(to, widened(column->value, column->length));
-            } else if (column->length > 0) {
-                to = copy_bytes(to, Bytes(pointer(*column), column->length));
-            } else {
-                const uint32 size = VARSIZE_ANY_EXHDR(pointer(*column));
-                to = copy_bytes(store(to, size), Bytes(VARDATA_ANY(pointer(*column)), size));
+                const int64 value = widened(column->value, column->length);
+                to = store(to, value);
+                hash = hash_word(hash ^ value);
+                continue;
             }
+            Bytes value(pointer(*column), std::max<int>(column->length, 0));
+            if (column->length < 0) {
+                value = {VARDATA_ANY(pointer(*column)), VARSIZE_ANY_EXHDR(pointer(*column))};
+                to = store(to, static_cast<uint32>(value.size()));
+            }
+            to = copy_bytes(to, value);
+            // Reading the copy back so soon would stall on the stores.
+            hash ^= hash_of(value);
         }
+        return hash;
     }
 
     // Values by reference go into the current context. No bytes at all read as all NULL.

@@ -50,8 +50,8 @@ class RowReader {
         if (code_is_key(layout_.order)) {
             *key = 1;  // unless it is NULL, the lineage overwrites this
         } else {
-            keys.write(key);
-            code = layout_.order == KeyOrder::Hashed ? hash_of({key, key_size_}) : 0;
+            const uint64 hash = keys.write(key);
+            code = layout_.order == KeyOrder::Hashed ? hash : 0;
         }
         if (is_join_input_)
             facts.write(key + key_size_);

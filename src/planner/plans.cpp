@@ -221,13 +221,14 @@ class Builder {
     int next_leaf_ = 0;
 };
 
-Plan *make_plan(PlannerInfo * /*root*/, RelOptInfo *rel, CustomPath *path, List *target_list,
+Plan *make_plan(PlannerInfo * /*root*/, RelOptInfo * /*rel*/, CustomPath *path, List *target_list,
                 List *clauses, List *leaf_plans) {
     const auto *details = pg::nth<PathDetails>(path->custom_private, 0);
     List *quals = extract_actual_clauses(list_difference_ptr(clauses, details->absorbed), false);
 
     // A projection above may leave the target list empty for now, and fill it in later.
-    List *wanted = target_list != NIL ? target_list : make_tlist_from_pathtarget(rel->reltarget);
+    List *wanted =
+        target_list != NIL ? target_list : make_tlist_from_pathtarget(path->path.pathtarget);
     CustomScan *node =
         Builder(leaf_plans).lawa(*details->path, wanted, quals, details->result, true);
     node->scan.plan.targetlist = target_list;

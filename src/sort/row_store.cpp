@@ -2,15 +2,13 @@
 
 #include <algorithm>
 
-#include "base/pacer.h"
-#include "sort/radix.h"
-
 namespace tpset::sort {
 namespace {
 
 constexpr std::size_t kSortBytesPerRow = 2 * sizeof(Entry);
 constexpr std::size_t kFirstBlock = 4096;
-constexpr std::size_t kReadAhead = 2048;
+
+constexpr std::size_t kMaxPrefetch = 128;
 
 }  // namespace
 
@@ -55,7 +53,7 @@ bool RowStore::open_block(std::size_t row_size) {
     return true;
 }
 
-void RowStore::sort() {
+Entry *RowStore::reserve_entries() {
     close_block();
     if (entries_.size() < count_ * kSortBytesPerRow) {
         entries_ = {};
@@ -63,28 +61,11 @@ void RowStore::sort() {
     }
     peak_bytes_ = std::max(peak_bytes_, block_bytes_ + entry_bytes(count_));
 
-    Entry *entry = entries();
-    for (std::size_t number = 0; number < open_blocks_; number++) {
-        host::poll();
-        const Block &block = blocks_[number];
-        const char *start = block.pages.data();
-        for (std::size_t offset = 0; offset < block.used;
-             offset += reinterpret_cast<const Row *>(start + offset)->size()) {
-            __builtin_prefetch(start + offset + kReadAhead);
-            *entry++ = number << kOffsetBits | offset / alignof(Row);
-        }
-    }
-    radix_sort(*this, entries(), entries() + count_, count_);
-}
-
-sweep::Rows RowStore::sorted(std::size_t first, const Row **out, std::size_t room) const {
-    const std::size_t count = std::min(room, count_ - first);
-    for (std::size_t i = 0; i < count; i++)
-        out[i] = &row(entries()[first + i]);
-    // The next rows arrive from memory while the caller works on these.
-    for (std::size_t i = first + count; i < std::min(first + count + room, count_); i++)
-        prefetch(entries()[i]);
-    return {out, count};
+    std::size_t used = 0;
+    for (std::size_t number = 0; number < open_blocks_; number++)
+        used += blocks_[number].used;
+    usual_size_ = std::min(used / std::max<std::size_t>(count_, 1) + alignof(Row), kMaxPrefetch);
+    return reinterpret_cast<Entry *>(entries_.data());
 }
 
 void RowStore::clear() {

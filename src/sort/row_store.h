@@ -1,4 +1,4 @@
-// Rows in memory, packed end to end, and their order.
+// Rows in memory, packed end to end.
 #pragma once
 
 #include <cstddef>
@@ -37,10 +37,24 @@ class RowStore {
     std::size_t size() const { return count_; }
     std::size_t peak_bytes() const { return peak_bytes_; }
 
-    void sort();
-
-    // After sort(): the rows from `first` on, as many as there are and fit into `out`.
-    sweep::Rows sorted(std::size_t first, const Row **out, std::size_t room) const;
+    // An entry for each row, followed by room for as many again. Calls visit(row) on the way.
+    template <typename Visit>
+    Entry *make_entries(Visit visit) {
+        Entry *const entries = reserve_entries();
+        Entry *entry = entries;
+        for (std::size_t number = 0; number < open_blocks_; number++) {
+            host::poll();
+            const char *start = blocks_[number].pages.data();
+            for (std::size_t offset = 0, used = blocks_[number].used; offset < used;) {
+                __builtin_prefetch(start + offset + kReadAhead);
+                const Row &next = *reinterpret_cast<const Row *>(start + offset);
+                visit(next);
+                *entry++ = number << kOffsetBits | offset / alignof(Row);
+                offset += next.size();
+            }
+        }
+        return entries;
+    }
 
     // Forgets the rows. clear() keeps their memory for the next ones.
     void clear();
@@ -52,14 +66,16 @@ class RowStore {
                                               (address & kOffsetMask) * alignof(Row));
     }
 
-    // Most rows span two cache lines. Unless this is inlined, GCC drops it as having no effect.
+    // Unless this is inlined, GCC drops it as having no effect.
     [[gnu::always_inline]] void prefetch(Entry entry) const {
         const char *start = reinterpret_cast<const char *>(&row(entry));
         __builtin_prefetch(start);
-        __builtin_prefetch(start + 63);
+        __builtin_prefetch(start + usual_size_ / 2);
+        __builtin_prefetch(start + usual_size_ - 1);
     }
 
   private:
+    static constexpr std::size_t kReadAhead = 2048;
     static constexpr int kOffsetBits = 23;
     static constexpr Entry kOffsetMask = (Entry{1} << kOffsetBits) - 1;
 
@@ -71,7 +87,7 @@ class RowStore {
     bool open_block(std::size_t row_size);
     void close_block();
     std::size_t entry_bytes(std::size_t rows) const;
-    Entry *entries() const { return reinterpret_cast<Entry *>(entries_.data()); }
+    Entry *reserve_entries();
 
     std::size_t limit_;
     Vector<Block> blocks_;
@@ -82,7 +98,8 @@ class RowStore {
     std::size_t room_ = 0;
     std::size_t count_ = 0;
     std::size_t max_count_ = 0;
-    Pages entries_;  // twice as many as rows, for the sort
+    std::size_t usual_size_ = 0;  // of a row, as far as it is worth prefetching
+    Pages entries_;               // twice as many as rows, for the sort
 };
 
 }  // namespace tpset::sort

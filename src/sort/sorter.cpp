@@ -14,7 +14,7 @@ void Sorter::spill() {
         merged_file_ = files_.create();
         writer_.emplace(files_, *merged_file_);
     }
-    store_.sort();
+    radix_.sort();
 
     Vector<Run> &runs = shared_ ? partitioned_ : runs_;
     const std::size_t first = runs.size();
@@ -23,8 +23,8 @@ void Sorter::spill() {
         runs.push_back({writer_->file(), begin, writer_->position()});
         begin = writer_->position();
     };
-    for (std::size_t done = 0; done < store_.size(); done += kBatch) {
-        for (const Row *row : store_.sorted(done, batch_, kBatch)) {
+    for (sweep::Rows rows; !(rows = radix_.next(batch_, kBatch)).empty();) {
+        for (const Row *row : rows) {
             while (shared_ && runs.size() - first < row->code >> (64 - kPartitionBits))
                 end_run();
             writer_->append(row->bytes());
@@ -40,7 +40,7 @@ void Sorter::spill() {
 
 void Sorter::finish() {
     if (!writer_)
-        return store_.sort();
+        return radix_.sort();
     spill();
     store_.release();
     merge_down();
@@ -48,9 +48,10 @@ void Sorter::finish() {
 }
 
 void Sorter::rewind() {
-    read_ = 0;
     if (writer_ || shared_)
         merger_.emplace(files_, span_of(runs_), memory_);
+    else
+        radix_.rewind();
 }
 
 // Merges until one pass can take all runs.
@@ -125,11 +126,7 @@ void Sorter::open_partition(std::size_t partition) {
 }
 
 sweep::Rows Sorter::next_rows() {
-    if (merger_)
-        return merger_->next(batch_, kBatch);
-    const sweep::Rows rows = store_.sorted(read_, batch_, kBatch);
-    read_ += rows.size();
-    return rows;
+    return merger_ ? merger_->next(batch_, kBatch) : radix_.next(batch_, kBatch);
 }
 
 }  // namespace tpset::sort

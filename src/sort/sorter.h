@@ -10,7 +10,7 @@
 
 #include "base/memory.h"
 #include "sort/merger.h"
-#include "sort/row_store.h"
+#include "sort/radix.h"
 
 namespace tpset::sort {
 
@@ -43,7 +43,7 @@ class Sorter final : public sweep::RowSource, public HostAllocated {
     std::uint64_t disk_bytes() const { return disk_bytes_; }
 
   private:
-    static constexpr std::size_t kBatch = 32;
+    static constexpr std::size_t kBatch = 16;
 
     Row *add_after_spill(std::size_t size);
     void spill();
@@ -53,7 +53,7 @@ class Sorter final : public sweep::RowSource, public HostAllocated {
     Files &files_;
     std::size_t memory_;
     RowStore store_;
-    std::size_t read_ = 0;
+    RadixSort radix_{store_};
 
     std::optional<FileWriter> writer_;
     bool shared_ = false;

@@ -27,8 +27,7 @@ constexpr Cut kEnd = {std::numeric_limits<std::int64_t>::max(), Edge::End};
 
 // For points that are the values themselves.
 inline bool decoded_before(Cut a, Cut b) {
-    return static_cast<__int128>(a.point) * 4 + static_cast<int>(a.edge) <
-           static_cast<__int128>(b.point) * 4 + static_cast<int>(b.edge);
+    return a.point != b.point ? a.point < b.point : a.edge < b.edge;
 }
 
 // A header, followed by the key, the facts and the lineage. Rows with equal keys are swept
