@@ -124,7 +124,7 @@ Seconds Database::time(const Query &query, int runs, double limit) {
     Seconds best;
     for (double seconds = 0; runs > 0 && run_within(query.settings, query.timed, limit, seconds);
          runs--)
-        best = std::min(best.value_or(seconds), seconds);
+        keep_best(best, seconds);
     return best;
 }
 

@@ -14,6 +14,11 @@ namespace bench {
 // Empty if the time limit ran out.
 using Seconds = std::optional<double>;
 
+inline void keep_best(Seconds &best, Seconds another) {
+    if (another && (!best || *another < *best))
+        best = another;
+}
+
 class Stopwatch {
   public:
     double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }

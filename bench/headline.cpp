@@ -22,13 +22,19 @@ void headline(Bench &bench) {
         for (const Operation operation : kOperations) {
             const Query ours = with_tpset(operation, shape);
             const Answer expected = bench.database.answer(ours).value();
-            const Seconds floor = bench.database.time(bare_scan(), bench.runs());
-            const Seconds large = bench.database.time(ours, bench.runs());
-            const Seconds small = bench.race("tpset, 4MB", with_settings(ours, work_mem("4MB")),
-                                             expected, bench.runs());
-
+            const Query cramped = with_settings(ours, work_mem("4MB"));
             Query sweep_query = window_sweep(operation);
-            const Seconds sweep = bench.race_tuned("window sweep", sweep_query, expected);
+            Seconds sweep = bench.race_tuned("window sweep", sweep_query, expected);
+            Seconds small = bench.race("tpset, 4MB", cramped, expected, 1);
+            Seconds floor;
+            Seconds large;
+            // In turns, so that a busy spell of the machine does not fall on one contender.
+            for (int round = 0; round < std::min(bench.runs(), 2); round++) {
+                keep_best(floor, bench.database.time(bare_scan(), bench.runs()));
+                keep_best(large, bench.database.time(ours, bench.runs()));
+                keep_best(small, bench.database.time(cramped, bench.runs()));
+                keep_best(sweep, bench.database.time(sweep_query, 1));
+            }
             const Seconds ranges =
                 bench.race("multiranges", multiranges(operation),
                            bench.database.answer(with_tpset_when_certain(operation)).value(), 1);

@@ -45,8 +45,8 @@ class ByteBuffer {
     }
 
     // `bytes` must not lie in this buffer.
-    void append(Bytes bytes) { copy_bytes(extend(bytes.size()), bytes); }
-    void assign(Bytes bytes) {
+    [[gnu::always_inline]] void append(Bytes bytes) { copy_bytes(extend(bytes.size()), bytes); }
+    [[gnu::always_inline]] void assign(Bytes bytes) {
         clear();
         append(bytes);
     }

@@ -11,6 +11,13 @@ using sweep::Row;
 // Larger buffers would only fall out of the cache.
 constexpr std::size_t kMaxBuffer = std::size_t{64} << 10;
 
+template <typename T>
+void swap_where(std::uint64_t mask, T &a, T &b) {
+    const T difference = (a ^ b) & static_cast<T>(mask);
+    a ^= difference;
+    b ^= difference;
+}
+
 }  // namespace
 
 Merger::Merger(Files &files, Span<Run> runs, std::size_t memory)
@@ -27,13 +34,15 @@ Merger::Merger(Files &files, Span<Run> runs, std::size_t memory)
 }
 
 // Fails if the buffer holds no whole row.
-bool Merger::take_head(Reader &reader) {
+inline bool Merger::take_head(Reader &reader) {
     const std::size_t left = reader.buffer.size() - reader.at;
     const auto *row = reinterpret_cast<const Row *>(reader.buffer.data() + reader.at);
     if (left < sizeof(Row) || left < row->size())
         return false;
     reader.head = row;
     reader.at += row->size();
+    __builtin_prefetch(reader.buffer.data() + reader.at + 64);
+    __builtin_prefetch(reader.buffer.data() + reader.at + 128);
     return true;
 }
 
@@ -58,18 +67,23 @@ void Merger::refill(Reader &reader) {
     }
 }
 
-Merger::Player Merger::player_of(std::size_t run) const {
+inline Merger::Player Merger::player_of(std::size_t run) const {
     const Row *head = readers_[run].head;
-    return head == nullptr ? Player{UINT64_MAX, INT64_MAX, run}
-                           : Player{head->code, head->lower_point, run};
+    if (head == nullptr)
+        return {UINT64_MAX, INT64_MAX, run | kLookCloser};
+    return {head->code, head->lower_point, run | (head->key_size != 0 ? kLookCloser : 0)};
 }
 
-bool Merger::beats(const Player &a, const Player &b) const {
-    if (a.code != b.code)
-        return a.code < b.code;
-    const Row *x = readers_[a.run].head;
-    const Row *y = readers_[b.run].head;
-    return x != nullptr && (y == nullptr || sweep::decoded_before(*x, *y));
+// Who wins is a toss-up, so the usual cases are decided without a branch.
+inline bool Merger::beats(const Player &a, const Player &b) const {
+    const bool same_code = a.code == b.code;
+    if (__builtin_expect(
+            same_code & ((a.start == b.start) | (((a.tag | b.tag) & kLookCloser) != 0)), false)) {
+        const Row *x = readers_[a.run()].head;
+        const Row *y = readers_[b.run()].head;
+        return x != nullptr && (y == nullptr || sweep::decoded_before(*x, *y));
+    }
+    return (a.code < b.code) | (same_code & (a.start < b.start));
 }
 
 // Run i is the leaf at node size + i.
@@ -86,8 +100,11 @@ Merger::Player Merger::play(std::size_t node) {
 void Merger::replay(std::size_t run) {
     Player winner = player_of(run);
     for (std::size_t node = (run + readers_.size()) / 2; node > 0; node /= 2) {
-        if (beats(losers_[node], winner))
-            std::swap(losers_[node], winner);
+        Player &loser = losers_[node];
+        const std::uint64_t mask = -static_cast<std::uint64_t>(beats(loser, winner));
+        swap_where(mask, loser.code, winner.code);
+        swap_where(mask, loser.start, winner.start);
+        swap_where(mask, loser.tag, winner.tag);
     }
     losers_[0] = winner;
 }
@@ -97,13 +114,13 @@ sweep::Rows Merger::next(const Row **out, std::size_t room) {
         return {};
     // A refill overwrites rows, so it waits until the caller is done with them.
     if (std::exchange(winner_needs_refill_, false)) {
-        refill(readers_[losers_[0].run]);
-        replay(losers_[0].run);
+        refill(readers_[losers_[0].run()]);
+        replay(losers_[0].run());
     }
 
     std::size_t count = 0;
     while (count < room && !winner_needs_refill_) {
-        const std::size_t run = losers_[0].run;
+        const std::size_t run = losers_[0].run();
         Reader &reader = readers_[run];
         if (reader.head == nullptr)
             break;

@@ -30,8 +30,11 @@ class Merger {
     struct Player {
         std::uint64_t code;
         std::int64_t start;
-        std::size_t run;
+        std::size_t tag;  // the run, and kLookCloser if it has ended or its head has a key
+
+        std::size_t run() const { return tag & ~kLookCloser; }
     };
+    static constexpr std::size_t kLookCloser = std::size_t{1} << 63;
 
     static bool take_head(Reader &reader);
     void refill(Reader &reader);

@@ -17,6 +17,7 @@
 #pragma once
 
 #include <algorithm>
+#include <type_traits>
 
 #include "base/error.h"
 #include "base/pacer.h"
@@ -24,7 +25,8 @@
 
 namespace tpset::sweep {
 
-template <typename Ticket>
+// With kDecoded, the points must be; the loop is then compiled without any call to the Domain.
+template <typename Ticket, bool kDecoded>
 class Advancer {
   public:
     explicit Advancer(const Setup &setup) : domain_(*setup.domain), statistics_(*setup.statistics) {
@@ -46,9 +48,9 @@ class Advancer {
 
         Input &left = inputs_[kLeft];
         Input &right = inputs_[kRight];
-        const bool right_first = domain_.before(right.next_stop, left.next_stop);
-        const bool left_first = !right_first && domain_.before(left.next_stop, right.next_stop);
-        position_.set(right_first ? right.next_stop : left.next_stop, domain_);
+        const bool right_first = before(right.next_stop, left.next_stop);
+        const bool left_first = !right_first && before(left.next_stop, right.next_stop);
+        hold(position_, right_first ? right.next_stop : left.next_stop);
         if (!right_first)
             arrive(kLeft, listener);
         if (!left_first)
@@ -62,8 +64,14 @@ class Advancer {
     }
 
   private:
+    struct PlainCut {
+        Cut cut;
+        Cut get() const { return cut; }
+    };
+    using Held = std::conditional_t<kDecoded, PlainCut, HeldCut>;
+
     struct Valid {
-        HeldCut upper;
+        Held upper;
         Ticket ticket;
     };
 
@@ -79,6 +87,13 @@ class Advancer {
 
         bool is_spent() const { return valid.empty() && !head_in_group; }
     };
+
+    bool before(Cut a, Cut b) const {
+        return kDecoded ? decoded_before(a, b) : domain_.before(a, b);
+    }
+
+    void hold(PlainCut &held, Cut cut) { held.cut = cut; }
+    void hold(HeldCut &held, Cut cut) { held.set(cut, domain_); }
 
     bool is_spent() const {
         const bool left = inputs_[kLeft].is_spent();
@@ -112,7 +127,7 @@ class Advancer {
         return domain_.order_of_keys(row.key(), key);
     }
 
-    void step(Input &input) {
+    [[gnu::always_inline]] void step(Input &input) {
         pacer_.step();
         fetch(input);
         const int order =
@@ -128,7 +143,7 @@ class Advancer {
     }
 
     // Finds the next key that has rows of every needed side.
-    bool open_group() {
+    [[gnu::noinline]] bool open_group() {
         Input &left = inputs_[kLeft];
         Input &right = inputs_[kRight];
         for (;;) {
@@ -177,15 +192,15 @@ class Advancer {
     }
 
     template <typename Listener>
-    void arrive(Side side, Listener &listener) {
+    [[gnu::always_inline]] void arrive(Side side, Listener &listener) {
         Input &input = inputs_[side];
         Vector<Valid> &valid = input.valid;
         const Cut here = position_.get();
         const auto ends_later = [this](const Valid &a, const Valid &b) {
-            return domain_.before(b.upper.get(), a.upper.get());
+            return before(b.upper.get(), a.upper.get());
         };
 
-        while (!valid.empty() && !domain_.before(here, valid.front().upper.get())) {
+        while (!valid.empty() && !before(here, valid.front().upper.get())) {
             listener.leave(side, valid.front().ticket);
             if (valid.size() > 1) {
                 pacer_.step();
@@ -193,11 +208,11 @@ class Advancer {
             }
             valid.pop_back();
         }
-        while (input.head_in_group && !domain_.before(here, input.head->lower())) {
-            if (domain_.before(input.head->lower(), here))
+        while (input.head_in_group && !before(here, input.head->lower())) {
+            if (before(input.head->lower(), here))
                 refuse_disorder();
             Valid &row = valid.emplace_back();
-            row.upper.set(input.head->upper(), domain_);
+            hold(row.upper, input.head->upper());
             row.ticket = listener.enter(side, *input.head);
             if (valid.size() > 1)
                 std::push_heap(valid.begin(), valid.end(), ends_later);
@@ -205,7 +220,7 @@ class Advancer {
         }
 
         input.next_stop = input.head_in_group ? input.head->lower() : kEnd;
-        if (!valid.empty() && domain_.before(valid.front().upper.get(), input.next_stop))
+        if (!valid.empty() && before(valid.front().upper.get(), input.next_stop))
             input.next_stop = valid.front().upper.get();
     }
 
@@ -214,7 +229,7 @@ class Advancer {
     Input inputs_[2];
     Group group_;
     bool in_group_ = false;
-    HeldCut position_;
+    Held position_ = {};
     Pacer pacer_;
 };
 

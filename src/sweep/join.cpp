@@ -309,7 +309,7 @@ class Join final : public Sweep {
     const Setup setup_;
     Domain &domain_;
     const Meaning meaning_;
-    Advancer<Ticket> advancer_;
+    Advancer<Ticket, false> advancer_;
     SideState sides_[2];
 
     Vector<Touch> touched_;  // at the current stop

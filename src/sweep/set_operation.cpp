@@ -10,6 +10,7 @@
 namespace tpset::sweep {
 namespace {
 
+template <bool kDecoded>
 class SetOperation final : public Sweep {
   public:
     using Ticket = const Disjunction::Term *;
@@ -78,7 +79,7 @@ class SetOperation final : public Sweep {
 
     const Setup setup_;
     const Meaning meaning_;
-    Advancer<Ticket> advancer_;
+    Advancer<Ticket, kDecoded> advancer_;
     Disjunction valid_[2];
     OpenRow open_;
     OpenRow ended_;
@@ -87,7 +88,9 @@ class SetOperation final : public Sweep {
 }  // namespace
 
 std::unique_ptr<Sweep> make_set_operation(const Setup &setup) {
-    return std::make_unique<SetOperation>(setup);
+    if (setup.domain->points_decoded)
+        return std::make_unique<SetOperation<true>>(setup);
+    return std::make_unique<SetOperation<false>>(setup);
 }
 
 }  // namespace tpset::sweep
