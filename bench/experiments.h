@@ -20,14 +20,15 @@ struct Bench {
     // For the contenders that can be quadratic.
     double limit() const { return quick ? 1 : 5; }
 
-    // Checks the query's answer against `expected`, then times it.
+    // Checks the query's answer against `expected`, then times it. A very slow one runs only once.
     Seconds race(const std::string &who, const Query &query, const Answer &expected, int times,
                  double time_limit = 0) {
+        const Stopwatch watch;
         const std::optional<Answer> actual = database.answer(query, time_limit);
         if (!actual)
             return std::nullopt;
         check_same(who, expected, *actual);
-        return database.time(query, times, time_limit);
+        return watch.seconds() > 15 ? watch.seconds() : database.time(query, times, time_limit);
     }
 
     // The same with the best of several settings, which stay in the query.

@@ -233,7 +233,8 @@ void growth(Bench &bench) {
          "SELECT pg_column_size(lineage_or(l)) FROM stored"},
         {"Text out and in, by events", 1000000, wide,
          "SELECT pg_column_size(l::text::lineage) FROM stored"},
-        {"`probability`, by events", 1000000, wide, "SELECT probability(l) FROM stored"},
+        {"`probability` of an OR, by events", 1000000, wide, "SELECT probability(l) FROM stored"},
+        {"The same with a repeat", 1000000, wide, "SELECT probability(l & '!e1') FROM stored"},
         {"Text out and in, and `probability`, by depth", 1000, deep,
          "SELECT probability(l::text::lineage) FROM stored"},
         {"`tp_distinct` of equal ranges", 10000, events,
@@ -254,7 +255,7 @@ void growth(Bench &bench) {
             };
             store(bench, sized(job.setup));
             const Query query = {sized(job.query), ""};
-            table.back().push_back(seconds_text(bench.database.time(query, 1)));
+            table.back().push_back(seconds_text(bench.database.time(query, 2)));
             table.back().push_back(fixed_text(Database::peak_memory(query), 0) + " MB");
         }
     }

@@ -49,6 +49,10 @@ SELECT same_rows($$SELECT * FROM tp_anti_join(tp_distinct(NULL::big_r), tp_union
        same_rows($$SELECT * FROM tp_union(tp_semi_join(NULL::big_r, NULL::big_s, 'r.k = s.k'), 'TABLE big_r LIMIT 0')$$,
                  'SELECT * FROM tp_intersect(NULL::big_r, NULL::big_s)');
 
+-- Rows that only touch are no pair, however many there are.
+SELECT count(*) FROM tp_join('SELECT generate_series(1, 100000), int4range(0, 5)',
+                             'SELECT generate_series(1, 100000), int4range(5, 9)', 'true') AS (r int, s int, t int4range);
+
 SELECT plan_of($$SELECT * FROM tp_anti_join(NULL::guests, NULL::rooms, 'r.city = s.city AND guest < hotel')$$, '\w');
 
 -- A bad condition

@@ -2,7 +2,7 @@
 \pset tuples_only
 \set analyze ', ANALYZE, TIMING OFF, SUMMARY OFF, BUFFERS OFF'
 -- Each column's role, the windows, the sorts, and no sort between two sweeps
-SELECT plan_of('SELECT * FROM tp_except(NULL::c, tp_union(NULL::a, NULL::b))', '\w', :'analyze');
+SELECT plan_of('SELECT * FROM tp_union(NULL::c, tp_except(NULL::a, NULL::b))', '\w', :'analyze');
 
 -- Nor between sweeps whose types differ in ways that keep the order
 SELECT plan_of($$SELECT count(*) FROM tp_except('SELECT k::int8, t, lineage FROM big_r', tp_union(NULL::big_r, NULL::big_s))

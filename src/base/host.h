@@ -6,6 +6,8 @@
 
 namespace tpset::host {
 
+constexpr std::size_t kHugePage = std::size_t{2} << 20;
+
 // Memory aligned for any scalar of up to 8 bytes. In the server it belongs to the current memory
 // context. Throws std::bad_alloc.
 void *allocate(std::size_t size);

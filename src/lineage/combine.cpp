@@ -6,35 +6,12 @@
 #include "base/small_vector.h"
 #include "lineage/events.h"
 #include "lineage/graph.h"
+#include "lineage/order.h"
 
 namespace tpset::lineage {
 namespace {
 
 using Terms = SmallVector<View, 16>;
-
-int compare_names(Bytes a, Bytes b) {
-    // Names from different tables tend to differ at once.
-    if (a.front() != b.front())
-        return static_cast<unsigned char>(a.front()) - static_cast<unsigned char>(b.front());
-    return a.compare(b);
-}
-
-int compare_tokens(const Token &a, const Token &b) {
-    if (a.is_event() && b.is_event()) {
-        if (const int order = compare_names(a.name, b.name); order != 0)
-            return order;
-    }
-    if (a.tag != b.tag)
-        return a.tag < b.tag ? -1 : 1;
-    return static_cast<int>(a.p > b.p) - static_cast<int>(a.p < b.p);
-}
-
-// Negative or positive for two events of different names, else 0.
-int compare_events(View a, View b) {
-    if (!is_event(a) || !is_event(b))
-        return 0;
-    return compare_names(Tokens(a).next().name, Tokens(b).next().name);
-}
 
 void check_limits(View formula) {
     // Every level takes at least a byte.
@@ -77,22 +54,35 @@ void split(View junction, Terms &terms) {
     }
 }
 
-// Sorts the terms and drops repeats. Returns whether they are all events, with different names.
-bool arrange(Terms &terms) {
-    bool distinct_events = true;
-    bool ascending = true;
+enum class Arrangement { Disordered, Ascending, DistinctEvents };
+
+Arrangement arrangement_of(const Terms &terms) {
+    Arrangement found = Arrangement::DistinctEvents;
     Pacer pacer;
-    for (std::size_t i = 1; i < terms.size() && ascending; i++, pacer.step()) {
+    for (std::size_t i = 1; i < terms.size(); i++, pacer.step()) {
         if (compare_events(terms[i - 1], terms[i]) < 0)
             continue;
-        distinct_events = false;
-        ascending = compare(terms[i - 1], terms[i]) < 0;
+        if (compare(terms[i - 1], terms[i]) >= 0)
+            return Arrangement::Disordered;
+        found = Arrangement::Ascending;
     }
-    if (!ascending) {
-        paced_sort(terms.begin(), terms.end(), [](View a, View b) { return compare(a, b) < 0; });
-        terms.truncate(std::unique(terms.begin(), terms.end()) - terms.begin());
+    return found;
+}
+
+// Sorts the terms and drops repeats. Returns whether they are all events, with different names.
+bool arrange(Terms &terms) {
+    Arrangement arrangement = arrangement_of(terms);
+    if (arrangement == Arrangement::Disordered) {
+        sort(terms.begin(), terms.end());
+        Pacer pacer;
+        const auto same = [&](View a, View b) {
+            pacer.step();
+            return same_bytes(a, b);
+        };
+        terms.truncate(std::unique(terms.begin(), terms.end(), same) - terms.begin());
+        arrangement = arrangement_of(terms);
     }
-    return distinct_events;
+    return arrangement == Arrangement::DistinctEvents;
 }
 
 // Makes all occurrences of an event agree. That can make operands equal, hence the graph.
@@ -212,19 +202,6 @@ void reweigh(View a, Span<Token> changes, ByteBuffer &out) {
         append_token(found == changed.end() ? token : *found->second, out);
     }
     check_size(out.size());
-}
-
-// Token by token: events by name, before AND, before OR, before NOT. So the paper's formulas
-// print as they do there, with what is subtracted last.
-int compare(View a, View b) {
-    Tokens left(a);
-    Tokens right(b);
-    // No formula is a prefix of another.
-    for (Pacer pacer; !left.done(); pacer.step()) {
-        if (const int order = compare_tokens(left.next(), right.next()); order != 0)
-            return order;
-    }
-    return 0;
 }
 
 }  // namespace tpset::lineage

@@ -18,14 +18,11 @@ void conjoin(View a, View b, ByteBuffer &out);
 void disjoin(View a, View b, ByteBuffer &out);
 void subtract(View a, View b, ByteBuffer &out);  // a & !b
 
-// Linear in the inputs' size if they come in the order of compare().
+// Linear in the inputs' size if they come in canonical order.
 void conjoin_all(const View *terms, std::size_t count, ByteBuffer &out);
 void disjoin_all(const View *terms, std::size_t count, ByteBuffer &out);
 
 // `a` with the probabilities that `changes` has for its events.
 void reweigh(View a, Span<Token> changes, ByteBuffer &out);
-
-// The total order of canonical formulas: negative, zero or positive.
-int compare(View a, View b);
 
 }  // namespace tpset::lineage

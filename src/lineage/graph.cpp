@@ -81,7 +81,7 @@ NodeId Graph::intern(Tag tag, Span<NodeId> given) {
     return id;
 }
 
-// The order of compare(). Equal parts share an id, so only the first difference is followed.
+// The order of order.h. Equal parts share an id, so only the first difference is followed.
 bool Graph::precedes(NodeId a, NodeId b) const {
     while (a != b) {
         if (nodes_[a].tag != nodes_[b].tag)

@@ -92,7 +92,8 @@ bool find_statistics(PlannerInfo *root, RangeTblEntry *entry, AttrNumber attribu
                      VariableStatData *data) {
     for (int i = 1; entry->rtekind == RTE_FUNCTION && i < root->simple_rel_array_size; i++) {
         const RelOptInfo *rel = root->simple_rel_array[i];
-        if (root->simple_rte_array[i] != entry || rel == nullptr || rel->fdw_private == nullptr)
+        if (root->simple_rte_array[i] != entry || rel == nullptr || rel->fdw_private == nullptr ||
+            !as_call(pg::nth<RangeTblFunction>(entry->functions, 0)->funcexpr))
             continue;
         const auto *known = static_cast<const Statistics *>(rel->fdw_private);
         const int column = known->result->fact_behind(known->path->sweep, attribute);

@@ -28,6 +28,16 @@ struct Masks {
     Masks operator|(Masks other) const { return {a | other.a, b | other.b, result | other.result}; }
 };
 
+// Gigabytes take seconds to clear, so that too can be cancelled.
+Vector<double> zeros(std::size_t count, Budget &budget) {
+    budget.spend(count * sizeof(double));
+    Vector<double> all;
+    all.reserve(count);
+    for (; all.size() < count; host::poll())
+        all.resize(std::min(count, all.size() + (std::size_t{1} << 20)));
+    return all;
+}
+
 }  // namespace
 
 // Works out the steps and the tables' shapes, without their entries.
@@ -226,8 +236,7 @@ void Elimination::for_each_product(const Step &step, Visit visit) const {
 }
 
 Vector<double> Elimination::fill_tables(bool only_support) const {
-    circuit_->budget().spend(entry_count_ * sizeof(double));
-    Vector<double> entries(entry_count_);
+    Vector<double> entries = zeros(entry_count_, circuit_->budget());
     std::copy(std::begin(kShared), std::end(kShared), entries.begin());
     for (const Weight &weight : weights_) {
         const Chance chance = only_support ? Chance{1, 1} : circuit_->value(weight.variable).chance;
@@ -261,8 +270,7 @@ Value Elimination::evaluate(Tape &tape) const {
         return value;
 
     // The derivatives of the smaller of p and q cancel less.
-    circuit_->budget().spend(entry_count_ * sizeof(double));
-    Vector<double> slopes(entry_count_);
+    Vector<double> slopes = zeros(entry_count_, circuit_->budget());
     if (value.chance.p <= value.chance.q)
         slopes[root] = 1;
     else

@@ -2,6 +2,7 @@
 // and are evaluated where they lie; only the others are worth a circuit.
 #include <algorithm>
 #include <cfloat>
+#include <optional>
 
 #include "base/pacer.h"
 #include "base/small_vector.h"
@@ -101,15 +102,21 @@ Chance expand(const Program &program, SmallVector<Chance, 16> &chances, EventId 
     return mix(own, if_true, if_false);
 }
 
-// Tries the world in which each event goes the way that its first occurrence would like. Where no
-// event repeats, there is no better world.
-bool holds_in_hopeful_world(const Program &program) {
+// Tries the world in which each event goes the way that its first occurrence would like, except
+// that the bits of `setting` decide the repeated ones. For the others there is no better way.
+bool holds_in_hopeful_world(const Program &program, std::optional<unsigned> setting) {
     enum class State : char { Open, False, True };
     SmallVector<State, 16> states;
     for (EventId id = 0; id < program.events.size(); id++) {
-        const Token &event = program.events[id].token;
-        const bool fixed = event.tag == Tag::Event && (event.p == 0 || event.p == 1);
-        states.push_back(!fixed ? State::Open : event.p == 1 ? State::True : State::False);
+        const lineage::Event &event = program.events[id];
+        std::optional<bool> value;
+        if (setting && event.occurrences > 1) {
+            value = *setting % 2 == 1;
+            *setting /= 2;
+        }
+        if (event.token.tag == Tag::Event && (event.token.p == 0 || event.token.p == 1))
+            value = event.token.p == 1;
+        states.push_back(!value ? State::Open : *value ? State::True : State::False);
     }
     const Chance outcome = program.run([&](EventId id, bool helps) {
         if (states[id] == State::Open)
@@ -150,7 +157,25 @@ double probability_of_event(View event) {
     return lineage::load_probability(event.data() + event.size() - sizeof(double));
 }
 
+// An AND or OR of nothing but events, as projections make. Being canonical, it repeats none.
+std::optional<Chance> chance_if_flat(View formula) {
+    Tokens tokens(formula);
+    const Tag junction = tokens.next().tag;
+    if (junction != Tag::And && junction != Tag::Or)
+        return std::nullopt;
+    Chance all = kAlways;
+    Pacer pacer;
+    for (Token token = tokens.next(); token.tag != Tag::End; token = tokens.next(), pacer.step()) {
+        if (token.tag != Tag::Event)
+            return std::nullopt;
+        all = both(all, junction == Tag::Or ? !chance_of(token.p) : chance_of(token.p));
+    }
+    return junction == Tag::Or ? !all : all;
+}
+
 [[gnu::noinline]] double exact_in_general(View formula, std::size_t memory_limit) {
+    if (const std::optional<Chance> chance = chance_if_flat(formula))
+        return clamped(chance->p);
     {
         Program program(formula);
         if (program.events.repeated() <= kFewRepeats) {
@@ -184,10 +209,15 @@ bool plainly_possible(View formula) {
         return true;
     {
         const Program program(formula);
-        if (holds_in_hopeful_world(program))
+        if (holds_in_hopeful_world(program, std::nullopt))
             return true;
-        if (program.events.repeated() == 0)
+        if (const std::size_t repeated = program.events.repeated(); repeated <= kFewRepeats) {
+            for (unsigned setting = 0; setting < 1U << repeated; setting++) {
+                if (holds_in_hopeful_world(program, setting))
+                    return true;
+            }
             return false;
+        }
     }
     Problem problem({formula}, Purpose::Possibility, memory_limit);
     return Solver(problem.circuit, problem.tape).satisfiable(problem.roots[0]);

@@ -1,9 +1,6 @@
-// A piece of memory that is about to be written all over. The first touch of each page is a fault,
-// and in a virtual machine those can cost more than the sort. So a large piece is aligned to huge
-// pages, and the kernel is asked to use them.
+// A piece of memory that is about to be written all over. A large one is aligned to huge pages, so
+// that the host can back all of it with them.
 #pragma once
-
-#include <sys/mman.h>
 
 #include <cstddef>
 #include <cstdint>
@@ -15,7 +12,7 @@ namespace tpset::sort {
 
 class Pages {
   public:
-    static constexpr std::size_t kHugePage = std::size_t{2} << 20;
+    static constexpr std::size_t kHugePage = host::kHugePage;
 
     // What a piece of this size takes from the host.
     static std::size_t cost_of(std::size_t size) {
@@ -27,16 +24,10 @@ class Pages {
         : allocation_(host::allocate(cost_of(size))),
           data_(static_cast<char *>(allocation_)),
           size_(size) {
-        if (size < kHugePage)
-            return;
-        data_ += -reinterpret_cast<std::uintptr_t>(data_) % kHugePage;
-#ifdef MADV_HUGEPAGE
-        madvise(data_, size, MADV_HUGEPAGE);
-#endif
+        if (size >= kHugePage)
+            data_ += -reinterpret_cast<std::uintptr_t>(data_) % kHugePage;
     }
-    Pages(Pages &&other) noexcept {
-        *this = std::move(other);
-    }
+    Pages(Pages &&other) noexcept { *this = std::move(other); }
     Pages &operator=(Pages &&other) noexcept {
         std::swap(allocation_, other.allocation_);
         std::swap(data_, other.data_);
@@ -48,12 +39,8 @@ class Pages {
             host::release(allocation_);
     }
 
-    char *data() const {
-        return data_;
-    }
-    std::size_t size() const {
-        return size_;
-    }
+    char *data() const { return data_; }
+    std::size_t size() const { return size_; }
 
   private:
     void *allocation_ = nullptr;

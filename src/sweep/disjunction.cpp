@@ -4,6 +4,7 @@
 
 #include "base/small_vector.h"
 #include "lineage/combine.h"
+#include "lineage/order.h"
 
 namespace tpset::sweep {
 

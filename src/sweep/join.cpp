@@ -135,10 +135,8 @@ class Join final : public Sweep {
     bool move_on() {
         for (const auto [side, member] : touched_) {
             pacer_.step();
-            if (member->changed) {
-                member->before.assign(member->rows.value());
-                member->since.set(advancer_.position(), domain_);
-            }
+            if (member->changed)
+                sides_[side].members.settle(*member, advancer_.position(), domain_);
             member->touched = member->changed = false;
             if (member->rows.empty())
                 sides_[side].members.remove(*member);
@@ -158,32 +156,42 @@ class Join final : public Sweep {
         return true;
     }
 
-    void visit_pairs(Side side, Member &member) {
-        const bool tracks_partners =
-            domain_.has_condition && (has_singles(kLeft) || has_singles(kRight));
-        if (!tracks_partners && (!meaning_.pairs || member.before.empty()))
-            return;
+    bool tracks_partners() const {
+        return domain_.has_condition && (has_singles(kLeft) || has_singles(kRight));
+    }
 
-        for (const auto &partner : sides_[other(side)].members) {
-            pacer_.step();
-            // If both changed, the pair is the left one's to visit.
-            if (side == kRight && partner->changed)
-                continue;
-            Member &left = side == kLeft ? member : *partner;
-            Member &right = side == kLeft ? *partner : member;
-            const bool was = !left.before.empty() && !right.before.empty();
-            const bool is = !left.rows.empty() && !right.rows.empty();
-            if (!(was || (is && tracks_partners)) || !matches(left, right))
-                continue;
-            if (tracks_partners) {
-                update_partner(kLeft, left, right, was, is);
-                update_partner(kRight, right, left, was, is);
+    // Pairs that only begin here need no visit, unless partners are tracked.
+    void visit_pairs(Side side, Member &member) {
+        const Members &partners = sides_[other(side)].members;
+        const auto visit_all = [&](const auto &members) {
+            for (const auto &partner : members) {
+                pacer_.step();
+                // If both changed, the pair is the left one's to visit.
+                if (side == kLeft)
+                    visit_pair(member, *partner);
+                else if (!partner->changed)
+                    visit_pair(*partner, member);
             }
-            const bool looks_padded =
-                (right.blank && is_padded(kLeft)) || (left.blank && is_padded(kRight));
-            if (was && meaning_.pairs && !looks_padded)
-                end_pair(left, right, is);
+        };
+        if (tracks_partners())
+            visit_all(partners);
+        else if (meaning_.pairs && !member.before.empty())
+            visit_all(partners.established());
+    }
+
+    void visit_pair(Member &left, Member &right) {
+        const bool was = !left.before.empty() && !right.before.empty();
+        const bool is = !left.rows.empty() && !right.rows.empty();
+        if (!(was || is) || !matches(left, right))
+            return;
+        if (tracks_partners()) {
+            update_partner(kLeft, left, right, was, is);
+            update_partner(kRight, right, left, was, is);
         }
+        const bool looks_padded =
+            (right.blank && is_padded(kLeft)) || (left.blank && is_padded(kRight));
+        if (was && meaning_.pairs && !looks_padded)
+            end_pair(left, right, is);
     }
 
     void update_partner(Side side, Member &member, Member &partner, bool was, bool is) {

@@ -15,8 +15,9 @@ struct Member : HostAllocated {
     bool blank = false;
     Disjunction rows;
 
-    ByteBuffer before;  // its lineage up to the current stop
-    HeldCut since;      // where that began
+    ByteBuffer before;      // its lineage up to the current stop
+    HeldCut since;          // where that began
+    std::size_t place = 0;  // among the established members, if it is one
     bool touched = false;
     bool changed = false;
 
@@ -46,6 +47,23 @@ class Members {
     Index::const_iterator begin() const { return index_.begin(); }
     Index::const_iterator end() const { return index_.end(); }
     bool empty() const { return index_.empty(); }
+
+    // The members that held up to the current stop, in no order.
+    const Vector<Member *> &established() const { return established_; }
+
+    // Ends the current stop for a member that has changed there.
+    void settle(Member &member, Cut here, Domain &domain) {
+        if (member.before.empty()) {
+            member.place = established_.size();
+            established_.push_back(&member);
+        } else if (member.rows.empty()) {
+            established_.back()->place = member.place;
+            established_[member.place] = established_.back();
+            established_.pop_back();
+        }
+        member.before.assign(member.rows.value());
+        member.since.set(here, domain);
+    }
 
     // The member whose facts are all NULL, if there is one.
     Member *blank() const { return blank_; }
@@ -82,6 +100,7 @@ class Members {
 
   private:
     Index index_;
+    Vector<Member *> established_;
     Vector<Index::node_type> spare_;  // reused with their buffers
     Member *blank_ = nullptr;
 };

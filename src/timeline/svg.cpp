@@ -1,5 +1,6 @@
 // The chart as an SVG document.
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <tuple>
 
@@ -21,6 +22,12 @@ constexpr std::size_t kMaxBars = 400;
 
 std::string rounded(double value, double scale = 10) {
     return number_text(std::round(value * scale) / scale);
+}
+
+std::string significant(double value) {
+    char text[32];
+    return {text,
+            std::to_chars(text, text + sizeof text, value, std::chars_format::general, 6).ptr};
 }
 
 std::string escaped(Bytes text) {
@@ -73,7 +80,7 @@ class Canvas {
             const double width = std::max(x_of(bar.end + shift) - x - 1, 1.5);
             box(x, top, width, kBarHeight, colour_of(bar.p),
                 bound_text(bar.start + shift) + " to " + bound_text(bar.end + shift) +
-                    ": p = " + number_text(bar.p));
+                    ": p = " + significant(bar.p));
             if (width >= 6 * kCharacterWidth)
                 text(x + width / 2, top + 14, "middle",
                      bar.p > 0 && bar.p < 0.0005 ? "<0.001" : rounded(bar.p, 1000),
@@ -115,8 +122,7 @@ class Canvas {
 
   private:
     std::string bound_text(Position position) const {
-        return std::isinf(position) ? number_text(position)
-                                    : position_text(axis_.unit, position);
+        return std::isinf(position) ? number_text(position) : position_text(axis_.unit, position);
     }
 
     Axis axis_;

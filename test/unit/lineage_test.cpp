@@ -1,6 +1,7 @@
 #include "lineage/accumulator.h"
 #include "lineage/choice.h"
 #include "lineage/combine.h"
+#include "lineage/order.h"
 #include "probability/probability.h"
 #include "support.h"
 
@@ -116,6 +117,18 @@ RC_GTEST_PROP(Lineage, CombinesAsItParses, ()) {
     RC_ASSERT((lineage::compare(stored(a), stored(b)) == 0) == (stored(a) == stored(b)));
     RC_ASSERT((lineage::compare(stored(a), stored(b)) < 0) ==
               (lineage::compare(stored(b), stored(a)) > 0));
+}
+
+RC_GTEST_PROP(Lineage, SortsByKeysAsItCompares, ()) {
+    const std::string prefix = *rc::gen::element<std::string>("", "!(a_long_name & ");
+    std::vector<std::string> formulas;
+    for (const Tree &tree : *rc::gen::container<std::vector<Tree>>(100, trees(12, 2)))
+        formulas.push_back(
+            stored(prefix + tree.text(std::vector<double>(12, 0.5)) + (prefix.empty() ? "" : ")")));
+    std::vector<Bytes> views(formulas.begin(), formulas.end());
+    lineage::sort(views.data(), views.data() + views.size());
+    RC_ASSERT(std::is_sorted(views.begin(), views.end(),
+                             [](Bytes a, Bytes b) { return lineage::compare(a, b) < 0; }));
 }
 
 TEST(Lineage, AccumulatesInBatches) {
