@@ -103,7 +103,7 @@ void Report::plot(const std::string &name, const std::string &title,
         svg << "<path d='M" << kLeft << ' ' << y_of(power) << "h" << kWidth
             << "' stroke='#ddd'/>\n";
         label(kLeft - 8, y_of(power) + 4, "end",
-              power < 0 ? fixed_text(std::pow(10, power + 3), power < -3 ? 1 : 0) + " ms"
+              power < 0 ? fixed_text(std::pow(10, power + 3), std::max(-3 - power, 0)) + " ms"
                         : fixed_text(std::pow(10, power), 0) + " s");
     }
     for (std::size_t i = 0; i < columns.size(); i++)

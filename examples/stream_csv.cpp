@@ -16,6 +16,14 @@ namespace {
 
 using Fields = std::vector<std::string>;
 
+Fields trimmed(Fields fields) {
+    for (std::string &field : fields) {
+        field.erase(field.find_last_not_of(' ') + 1);
+        field.erase(0, field.find_first_not_of(' '));
+    }
+    return fields;
+}
+
 // Reads the next line that has any content, or gives no fields at the end.
 Fields read_record(std::istream &in) {
     Fields fields(1);
@@ -27,7 +35,7 @@ Fields read_record(std::istream &in) {
             fields.back() += c;
         } else if (c == ',') {
             fields.emplace_back();
-        } else if (fields == Fields(fields.size())) {
+        } else if (fields = trimmed(fields); fields == Fields(fields.size())) {
             fields.resize(1);
         } else {
             return fields;
@@ -35,6 +43,7 @@ Fields read_record(std::istream &in) {
     }
     if (quoted)
         throw std::runtime_error("a quote is never closed");
+    fields = trimmed(fields);
     return fields == Fields(fields.size()) ? Fields() : fields;
 }
 
@@ -59,6 +68,11 @@ void load(pqxx::work &transaction, std::istream &in) {
     for (Fields row; !(row = read_record(in)).empty();) {
         if (row.size() != columns.size())
             throw std::runtime_error("the row of \"" + row[0] + "\" does not have five fields");
+        // The server would guess whether 01/05 is in January or in May.
+        for (const std::string &time : {row[2], row[3]}) {
+            if (time.find_first_not_of("0123456789") != 4 || time[4] != '-')
+                throw std::runtime_error("\"" + time + "\" is not written as 2024-05-01 06:00");
+        }
         stream << std::tie(row[0], row[1], row[2], row[3], row[4]);
     }
     stream.complete();

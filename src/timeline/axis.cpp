@@ -60,8 +60,8 @@ std::string formatted(Position position, const char *format) {
 std::string decimal_text(Position position) {
     char text[64];
     const bool whole = position == std::floor(position) && std::fabs(position) < 1e19;
-    return {text, static_cast<std::size_t>(std::snprintf(
-                      text, sizeof text, whole ? "%.0f" : "%.15g", position + 0.0))};
+    return {text, static_cast<std::size_t>(
+                      std::snprintf(text, sizeof text, whole ? "%.0f" : "%.15g", position + 0.0))};
 }
 
 // ".25" for a quarter past a whole second.

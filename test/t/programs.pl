@@ -36,5 +36,6 @@ is(client($csv, 'heron', 'otter'), $expected, 'the client reads typed results');
 is(client("\xEF\xBB\xBF" . $csv =~ s/\n/\r\n/gr . ",,,,\r\n\r\n", 'heron', 'otter'), $expected, 'from a spreadsheet too');
 is(client($csv =~ s/heron/"it's ""x"""/gr, q{it's "x"}, 'otter'), $expected, 'a label stays text');
 like(client($csv =~ s/0\.8/0,8/r, 'heron', 'otter'), qr/does not have five fields/, 'a decimal comma is refused');
+like(client($csv =~ s{2024-05-01}{01/05/2024}r, 'heron', 'otter'), qr/is not written as/, 'so is an ambiguous date');
 
 done_testing();
