@@ -181,6 +181,7 @@ TEST(Bounds, HoldAtEveryThreshold) {
         probability::Budget budget(SIZE_MAX);
         probability::Circuit circuit(budget);
         std::vector<probability::Literal> events;
+        events.reserve(ps.size());
         for (const double p : ps)
             events.push_back(circuit.variable({probability::chance_of(p), 0}));
         Vector<probability::Term> terms;

@@ -64,6 +64,7 @@ TEST(Sweep, KeepsFactsApart) {
 
 TEST(Sweep, StopsWhenNothingMoreCanCome) {
     std::vector<Given> many;
+    many.reserve(1000);
     for (int i = 0; i < 1000; i++)
         many.push_back({i < 500 ? 'x' : 'y', i, i + 1, "s" + std::to_string(i)});
     EXPECT_EQ(run(Operation::Except, {{'x', 0, 2, "r"}}, many).statistics.windows, 2U);
