@@ -17,7 +17,8 @@ using tpset::sweep::Edge;
 constexpr std::size_t kUnlimited = std::size_t{1} << 40;
 
 tpset::Bytes event_of(char table, const Tuple &row, ByteBuffer &out) {
-    char name[16] = {table};
+    char name[64];
+    name[0] = table;
     const char *end = std::to_chars(name + 1, name + sizeof name, row.id).ptr;
     out.clear();
     tpset::lineage::append_token(

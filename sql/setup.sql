@@ -13,6 +13,7 @@ CREATE TABLE big_s AS
     SELECT i % 499 AS k, int8range(i * 104729::int8 % 991, i * 104729::int8 % 991 + 1 + i % 7) AS t,
            lineage('s' || i, 0.25) AS lineage, 0.25::float8 AS p
     FROM generate_series(1, 40000) i;
+SET default_statistics_target = 200;  -- a sample of all rows, so that plans do not vary
 VACUUM ANALYZE big_r, big_s;
 
 -- A statement's error: SQLSTATE, message and hint.

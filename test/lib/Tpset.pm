@@ -17,7 +17,8 @@ sub start_node
 	my $node = PostgreSQL::Test::Cluster->new($name);
 	$node->init(
 		extra => [ '--encoding=UTF8', '--locale=C' ],
-		allows_streaming => $options{streaming});
+		allows_streaming => $options{streaming}
+	);
 	$node->append_conf('postgresql.conf',
 		"log_statement = none\nshared_buffers = 64MB\nmax_connections = 30\n"
 		  . ($options{settings} // ''));

@@ -17,6 +17,7 @@ struct Path {
     const char *settings;
     const char *evidence;  // a pattern in the plan of a fair share of the queries
     bool deferred = false;
+    unsigned cost = 1;  // a path that is slow to start gets fewer queries
 };
 
 constexpr const char *kEagerWorkers =
@@ -31,7 +32,7 @@ const Path kPaths[] = {
      {1, true},
      "SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off",
      "Index"},
-    {"parallel", {60}, kEagerWorkers, "Parallel Custom Scan .TPSort"},
+    {"parallel", {60}, kEagerWorkers, "Parallel Custom Scan .TPSort", false, 4},
     {"partitioned", {1, false, true}, "", "\n(Result[^>]*->  )?Append"},
     {"deferred", {}, "", "Function Scan", true},
 };
@@ -135,7 +136,7 @@ TEST_P(Oracle, AgreesWithPossibleWorlds) {
             "SET client_min_messages = warning; SET jit = off; CREATE EXTENSION IF NOT EXISTS "
             "tpset");
 
-    const unsigned cases = from_environment("TPSET_CASES", 400);
+    const unsigned cases = from_environment("TPSET_CASES", 400) / path.cost;
     const unsigned first = from_environment("TPSET_SEED", 1) * 1000000 + GetParam() * 100000;
     unsigned on_path = 0;
     for (unsigned seed = first; seed < first + cases && !HasFailure(); seed++)

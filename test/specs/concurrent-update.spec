@@ -44,7 +44,7 @@ permutation add by_except commit
 permutation add by_join commit
 permutation add by_subquery commit
 
-# The row no longer joins, though another row of the call would.
+# The new version does not join, though another row of the call would.
 permutation rekey by_except commit
 permutation remove by_except commit
 

@@ -25,20 +25,27 @@ SQL
 sub attempt
 {
 	my ($settings, $query, $timeout) = @_;
-	my (undef, $out, $err) = $node->psql('postgres', "$settings;\nSET statement_timeout = $timeout;\n\\timing\n$query", on_error_stop => 0);
+	my (undef, $out, $err) = $node->psql(
+		'postgres',
+		"$settings;\nSET statement_timeout = $timeout;\n\\timing\n$query",
+		on_error_stop => 0
+	);
 	my ($elapsed) = $out =~ /^Time: ([\d.]+)/m or die "no time in: $out $err";
 	return ($elapsed, $err);
 }
 
 # These would run for minutes, most of them without returning a row.
 my %endless = (
-	'sweep' => q{SELECT count(*) FROM tp_except('SELECT t, l FROM pile', 'SELECT t, l FROM pile') AS (t int4range, p float8)},
+	'sweep' =>
+	  q{SELECT count(*) FROM tp_except('SELECT t, l FROM pile', 'SELECT t, l FROM pile') AS (t int4range, p float8)},
 	'join' => q{SELECT count(*) FROM tp_semi_join(NULL::pile, NULL::pile, 'r.k + s.k < 0')},
-	'pairs' => q{SELECT count(*) FROM tp_join('pile', 'pile', 'true') AS (r int, s int, t int4range, p float8) WHERE p > 1},
+	'pairs' =>
+	  q{SELECT count(*) FROM tp_join('pile', 'pile', 'true') AS (r int, s int, t int4range, p float8) WHERE p > 1},
 	'probability' => 'SELECT probability(l) FROM hard',
 	'influence' => 'SELECT count(*) FROM hard, lineage_influence(l)',
 	'bounds' => 'SELECT probability_bounds(l, 0) FROM hard',
-	'sampling' => 'SELECT probability_approx(l, 1e-5, 0.01) FROM hard');
+	'sampling' => 'SELECT probability_approx(l, 1e-5, 0.01) FROM hard'
+);
 for my $name (sort keys %endless)
 {
 	my ($elapsed, $err) = attempt("SET tpset.probability_mem = '100GB'", $endless{$name}, 300);
@@ -51,9 +58,12 @@ my $sweep = 'SELECT count(*) FROM tp_except(NULL::r, NULL::r)';
 my %phased = (
 	'sort in memory' => [ "SET work_mem = '8GB'", $sweep ],
 	'sort on disk' => [ "SET work_mem = '64kB'", $sweep ],
-	'parallel sort' => [ 'SET max_parallel_workers_per_gather = 2; SET parallel_setup_cost = 0', $sweep ],
-	'aggregate' => [ '', 'SELECT probability(lineage_or(l)) FROM (TABLE r LIMIT 8000000) some_rows' ],
-	'text' => [ '', 'SELECT pg_column_size(l::text::lineage) FROM wide' ]);
+	'parallel sort' =>
+	  [ 'SET max_parallel_workers_per_gather = 2; SET parallel_setup_cost = 0', $sweep ],
+	'aggregate' =>
+	  [ '', 'SELECT probability(lineage_or(l)) FROM (TABLE r LIMIT 8000000) some_rows' ],
+	'text' => [ '', 'SELECT pg_column_size(l::text::lineage) FROM wide' ]
+);
 for my $name (sort keys %phased)
 {
 	my ($whole) = attempt(@{ $phased{$name} }, 0);

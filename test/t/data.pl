@@ -26,15 +26,21 @@ my %answers = (
 	'tp_union(NULL::w, NULL::h)' => '66094|31281.448819',
 	'tp_intersect(NULL::w, NULL::h)' => '135|8.110103',
 	'tp_except(NULL::w, NULL::h)' => '7322|2026.268529',
-	'tp_except(tp_union(NULL::w, NULL::h), tp_intersect(NULL::w, NULL::h))' => '66094|31273.338716');
+	'tp_except(tp_union(NULL::w, NULL::h), tp_intersect(NULL::w, NULL::h))' => '66094|31273.338716'
+);
 for my $call (sort keys %answers)
 {
 	my $query = "SELECT count(*), round(sum(p)::numeric, 6) FROM $call";
 	is($node->safe_psql('postgres', $query), $answers{$call}, $call);
-	like($node->safe_psql('postgres', "EXPLAIN $query"), qr/\A(?!.*->  Sort).*TPSort/s, 'on the tuned path');
+	like(
+		$node->safe_psql('postgres', "EXPLAIN $query"),
+		qr/\A(?!.*->  Sort).*TPSort/s,
+		'on the tuned path'
+	);
 }
 
-my %probabilities = (10 => '0.8545048272', 20 => '0.9794366869', 30 => '0.9970758819', 40 => '0.9995800560');
+my %probabilities =
+  (10 => '0.8545048272', 20 => '0.9794366869', 30 => '0.9970758819', 40 => '0.9995800560');
 for my $size (sort keys %probabilities)
 {
 	is($node->safe_psql('postgres', <<"SQL"), $probabilities{$size}, "bipartite$size");

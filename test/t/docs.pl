@@ -20,21 +20,27 @@ for my $page ('README.md', glob 'docs/*.md')
 	$node->safe_psql('postgres', 'DROP DATABASE IF EXISTS page');
 	$node->safe_psql('postgres', 'CREATE DATABASE page');
 	my $script = join "\\echo ---8<---\n", map { $_->{sql} } @blocks;
-	IPC::Run::run([ 'psql', '-Xq', '--set=ON_ERROR_STOP=1', '--pset=footer=off', $node->connstr('page') ],
+	IPC::Run::run(
+		[ 'psql', '-Xq', '--set=ON_ERROR_STOP=1', '--pset=footer=off', $node->connstr('page') ],
 		\$script, \my $out, \my $err);
 	is($err, '', "$page runs");
 
 	my @outputs = split /^---8<---\n/m, $out, -1;
 	for my $i (grep { defined $blocks[$_]{output} } 0 .. $#blocks)
 	{
-		my ($actual, $shown) = map { ($_ // '') =~ s/ +$//mgr =~ s/\n+\z//r } $outputs[$i], $blocks[$i]{output};
+		my ($actual, $shown) = map { ($_ // '') =~ s/ +$//mgr =~ s/\n+\z//r } $outputs[$i],
+		  $blocks[$i]{output};
 		is($actual, $shown, "$page, block " . ($i + 1));
 	}
 }
 
 $node->safe_psql('postgres', '\i examples/supermarket.sql');
-is( $node->safe_psql('postgres', 'SELECT tp_timeline_svg(product, t, p) FROM tp_except(NULL::c, tp_union(NULL::a, NULL::b))') . "\n",
+is(
+	$node->safe_psql('postgres',
+		'SELECT tp_timeline_svg(product, t, p) FROM tp_except(NULL::c, tp_union(NULL::a, NULL::b))')
+	  . "\n",
 	slurp_file('docs/img/supermarket.svg'),
-	"the README's picture is current");
+	"the README's picture is current"
+);
 
 done_testing();

@@ -60,12 +60,14 @@ $subscriber->stop;
 for my $format ('plain', 'custom')
 {
 	$node->safe_psql('postgres', "CREATE DATABASE $format");
-	$node->command_ok([ 'pg_dump', "--format=$format", "--file=$folder/dump", 'postgres' ], "$format dump");
+	$node->command_ok([ 'pg_dump', "--format=$format", "--file=$folder/dump", 'postgres' ],
+		"$format dump");
 	$node->command_ok(
 		$format eq 'plain'
 		? [ 'psql', '-X', '--set=ON_ERROR_STOP=1', "--file=$folder/dump", $format ]
 		: [ 'pg_restore', '--exit-on-error', "--dbname=$format", "$folder/dump" ],
-		"$format restore");
+		"$format restore"
+	);
 	is($node->safe_psql($format, $digest), $expected, "after a $format dump");
 }
 
@@ -77,17 +79,26 @@ $node->backup('base');
 my $standby = PostgreSQL::Test::Cluster->new('standby');
 $standby->init_from_backup($node, 'base', has_streaming => 1);
 $standby->start;
-is($standby->safe_psql('postgres', "SET work_mem = '64kB'; $digest"), $expected, 'on a hot standby');
+is($standby->safe_psql('postgres', "SET work_mem = '64kB'; $digest"), $expected,
+	'on a hot standby');
 $standby->stop;
 
 # The rewrite is committed but not checkpointed; the insert is under way when the server dies.
-$node->safe_psql('postgres', "UPDATE r SET lineage = lineage & 'true'; UPDATE s SET lineage = lineage & 'true'");
+$node->safe_psql('postgres',
+	"UPDATE r SET lineage = lineage & 'true'; UPDATE s SET lineage = lineage & 'true'");
 my $writer = IPC::Run::start(
-	[   'psql', '-X', $node->connstr('postgres'), '-c',
+	[
+		'psql',
+		'-X',
+		$node->connstr('postgres'),
+		'-c',
 		"INSERT INTO r SELECT 'lost', int4range(i, i + 1), tp_event(0.5) FROM (SELECT generate_series(1, 100000000) AS i) g"
 	],
-	'2>', \my $ignored);
-$node->poll_query_until('postgres', "SELECT pg_relation_size('r') > 1000000") or die 'no write began';
+	'2>',
+	\my $ignored
+);
+$node->poll_query_until('postgres', "SELECT pg_relation_size('r') > 1000000")
+  or die 'no write began';
 $node->stop('immediate');
 $writer->finish;
 $node->start;
@@ -98,10 +109,14 @@ $upgraded->init(extra => [ '--encoding=UTF8', '--locale=C' ]);
 $node->stop;
 my $programs = $node->config_data('--bindir');
 command_ok(
-	[   'pg_upgrade', '--no-sync', '-b', $programs, '-B', $programs, '-d', $node->data_dir,
-		'-D', $upgraded->data_dir, '-s', $upgraded->host, '-p', $node->port, '-P', $upgraded->port
+	[
+		'pg_upgrade', '--no-sync', '-b', $programs,
+		'-B', $programs, '-d', $node->data_dir,
+		'-D', $upgraded->data_dir, '-s', $upgraded->host,
+		'-p', $node->port, '-P', $upgraded->port
 	],
-	'pg_upgrade');
+	'pg_upgrade'
+);
 $upgraded->start;
 is($upgraded->safe_psql('postgres', $digest), $expected, 'after pg_upgrade');
 

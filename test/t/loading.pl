@@ -7,8 +7,10 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 use Tpset qw(start_node);
 
-my $node = start_node('loading', settings => "auto_explain.log_min_duration = 0\nauto_explain.log_analyze = on\n"
-	  . "auto_explain.log_verbose = on\nauto_explain.log_nested_statements = on\npg_stat_statements.track = all");
+my $node = start_node('loading',
+	settings => "auto_explain.log_min_duration = 0\nauto_explain.log_analyze = on\n"
+	  . "auto_explain.log_verbose = on\nauto_explain.log_nested_statements = on\npg_stat_statements.track = all"
+);
 $node->safe_psql('postgres', "\\i examples/supermarket.sql\nCREATE EXTENSION pg_stat_statements");
 
 my $others = 'pg_stat_statements, auto_explain';

@@ -36,8 +36,11 @@ SQL
 INSERT INTO answers SELECT sum((upper(t) - lower(t)) * p)
 FROM tp_anti_join('r', tp_distinct('s'), 'r.k = s.k') AS (k int, t int4range, p float8);
 SQL
-$node->pgbench('--no-vacuum --client=16 --jobs=2 --transactions=150 --protocol=prepared',
-	0, [qr{processed: 2400/2400}], [qr{^$}], 'no errors', \%scripts);
+$node->pgbench(
+	'--no-vacuum --client=16 --jobs=2 --transactions=150 --protocol=prepared',
+	0, [qr{processed: 2400/2400}],
+	[qr{^$}], 'no errors', \%scripts
+);
 is($node->safe_psql('postgres', 'SELECT count(*) > 1000, min(total), max(total) FROM answers'),
 	't|3500|3500', 'every answer is right');
 

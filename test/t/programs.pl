@@ -15,10 +15,17 @@ SQL
 ok(IPC::Run::run([ 'dot', '-Tsvg' ], \$dot, \my $svg, \my $complaints), 'Graphviz draws a lineage');
 is($complaints, '', 'without a warning');
 my @labels = sort $svg =~ m{<text[^>]*>(.*?)</text>}g;
-is_deeply(\@labels, [ sort 'a', '0.5', 'AND', 'NOT', 'OR', 'OR', 'x&quot; ]; evil [label=\N', '&lt;b&gt;&amp;amp;鳥\\' ],
-	'with the shared event once, and the names as text');
+is_deeply(
+	\@labels,
+	[
+		sort 'a', '0.5', 'AND', 'NOT', 'OR', 'OR', 'x&quot; ]; evil [label=\N',
+		'&lt;b&gt;&amp;amp;鳥\\'
+	],
+	'with the shared event once, and the names as text'
+);
 
 local $ENV{PGPORT} = $node->port;
+
 sub client
 {
 	my ($csv, @labels) = @_;
@@ -33,9 +40,18 @@ pond: from 2024-05-01 06:45:00 for 900 s, p = 0.8
 reeds, north: from 2024-05-01 08:00:00 for 600 s, p = 0.5
 TEXT
 is(client($csv, 'heron', 'otter'), $expected, 'the client reads typed results');
-is(client("\xEF\xBB\xBF" . $csv =~ s/\n/\r\n/gr . ",,,,\r\n\r\n", 'heron', 'otter'), $expected, 'from a spreadsheet too');
+is(client("\xEF\xBB\xBF" . $csv =~ s/\n/\r\n/gr . ",,,,\r\n\r\n", 'heron', 'otter'),
+	$expected, 'from a spreadsheet too');
 is(client($csv =~ s/heron/"it's ""x"""/gr, q{it's "x"}, 'otter'), $expected, 'a label stays text');
-like(client($csv =~ s/0\.8/0,8/r, 'heron', 'otter'), qr/does not have five fields/, 'a decimal comma is refused');
-like(client($csv =~ s{2024-05-01}{01/05/2024}r, 'heron', 'otter'), qr/is not written as/, 'so is an ambiguous date');
+like(
+	client($csv =~ s/0\.8/0,8/r, 'heron', 'otter'),
+	qr/does not have five fields/,
+	'a decimal comma is refused'
+);
+like(
+	client($csv =~ s{2024-05-01}{01/05/2024}r, 'heron', 'otter'),
+	qr/is not written as/,
+	'so is an ambiguous date'
+);
 
 done_testing();

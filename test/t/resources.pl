@@ -7,7 +7,8 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 use Tpset qw(start_node);
 
-my $node = start_node('resources', settings => "jit = off\nlog_min_messages = fatal\nlog_temp_files = -1");
+my $node =
+  start_node('resources', settings => "jit = off\nlog_min_messages = fatal\nlog_temp_files = -1");
 $node->safe_psql('postgres', <<'SQL');
 CREATE TABLE r AS SELECT i % 3 AS k, int4range(i, i + 5) AS t, lineage('e' || i, 0.5) AS l FROM generate_series(1, 1500) i;
 CREATE VIEW with_null AS TABLE r UNION ALL VALUES (1, NULL::int4range, 'x'::lineage);
@@ -33,8 +34,11 @@ SELECT sum(total_bytes) / 1024, substring(pg_read_file('/proc/self/status') FROM
        (SELECT count(*) FROM pg_ls_dir('/proc/self/fd')), (SELECT count(*) FROM pg_ls_tmpdir())
 FROM pg_backend_memory_contexts;
 SQL
-my (undef, $out, $err) = $node->psql('postgres',
-	"SET work_mem = '64kB';\n" . $failures x 20 . $measure x 2 . $failures x 1000 . $measure, on_error_stop => 0);
+my (undef, $out, $err) = $node->psql(
+	'postgres',
+	"SET work_mem = '64kB';\n" . $failures x 20 . $measure x 2 . $failures x 1000 . $measure,
+	on_error_stop => 0
+);
 my (undef, $before, $after) = map { [ split /\|/ ] } split /\n/, $out;
 is(scalar(() = $err =~ /ERROR:/g), 10200, 'every query failed');
 is(scalar(() = $err =~ /canceling statement/g), 2040, 'a fifth of them by a cancel');
@@ -59,7 +63,8 @@ SELECT count(*) FROM tp_distinct($$SELECT int4range(1, 2), lineage(generate_seri
 SELECT lineage_or(lineage(i::text, 0.5)) IS NULL FROM (SELECT generate_series(1, 9000000) AS i) g;
 SELECT count(*) FROM tp_distinct(NULL::r) WHERE lower(t) = 1;
 SQL
-is(scalar(() = $err =~ /ERROR:  53200/g), 3, 'a sort, a sweep and an aggregate run out of memory') or diag $err;
+is(scalar(() = $err =~ /ERROR:  53200/g), 3, 'a sort, a sweep and an aggregate run out of memory')
+  or diag $err;
 is($out, '1', 'and the session goes on');
 
 done_testing();
