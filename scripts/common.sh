@@ -31,7 +31,8 @@ need_packages() {
     done
     [ ${#missing[@]} != 0 ] || return 0
     echo "Installing ${missing[*]}" >&2
-    as_root apt-get -qq update
+    # One unreachable source need not stop us; the installation says if it matters.
+    as_root apt-get -qq update || true
     as_root env DEBIAN_FRONTEND=noninteractive \
         apt-get -qq install -y --no-install-recommends "${missing[@]}" >/dev/null
 }
