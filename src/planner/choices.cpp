@@ -91,12 +91,20 @@ InputPath from_nested(const SweepPath *nested) {
     return {nullptr, nested, Sorting::None, nested->estimate};
 }
 
+// Where there is a tuned path too, the server's planner weighs the two. Otherwise it is done here.
+bool prefers_index(PlannerInfo *root, const Operand &operand, const LeafPaths &leaf) {
+    return leaf.in_order != nullptr &&
+           (can_tune(operand) || root->tuple_fraction > 0 ||
+            leaf.in_order->total_cost <=
+                with_stock_sort(root, estimate_of(leaf.cheapest)).total_cost);
+}
+
 std::optional<InputPath> input_for(PlannerInfo *root, const Operand &operand, const Supply &supply,
                                    Mode mode) {
     const SweepPath *chained = operand.nested != nullptr ? in_mode(supply.nested, mode) : nullptr;
     if (chained != nullptr && arrives_in_order(operand, mode))
         return from_nested(chained);
-    if (mode == Mode::Native && supply.leaf.in_order != nullptr)
+    if (mode == Mode::Native && prefers_index(root, operand, supply.leaf))
         return from_leaf(supply.leaf.in_order);
 
     InputPath input = {};
