@@ -70,7 +70,8 @@ CREATE OR REPLACE VIEW unsold AS SELECT *, public.probability(lineage) AS p FROM
 SQL
 }
 my $query =
-  IPC::Run::start([ 'psql', '-XAt', $coordinator->connstr('postgres'), '-c', "$digest unsold" ],
+  IPC::Run::start(
+	[ 'psql', '-XAt', $coordinator->connstr('postgres'), '-c', "$digest (TABLE unsold OFFSET 0) u" ],
 	'>', \my $answer);
 ok(
 	$nodes{$_}->poll_query_until(
