@@ -64,6 +64,15 @@ T *copy_of(const T *node) {
     return static_cast<T *>(copyObjectImpl(node));
 }
 
+// A ROW() that has no fields yet.
+inline RowExpr *make_row(Oid type, CoercionForm format) {
+    RowExpr *row = makeNode(RowExpr);
+    row->row_typeid = type;
+    row->row_format = format;
+    row->location = -1;
+    return row;
+}
+
 // A copy of a plain struct in the current memory context.
 template <typename T>
 T *allocated(const T &value) {

@@ -1,14 +1,41 @@
-// Which types the tuned path can decode.
+// What is known about built-in types, and which of them the tuned path can decode.
 #pragma once
 
 #include "pg/server.h"
 
 extern "C" {
 #include "catalog/pg_type.h"
+#include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 }
 
 namespace tpset::pg {
+
+inline bool is_integer_type(Oid type) {
+    return type == INT2OID || type == INT4OID || type == INT8OID;
+}
+
+// Values of these two have the same bytes and the same operators.
+inline bool is_text_type(Oid type) {
+    return type == TEXTOID || type == VARCHAROID;
+}
+
+struct BuiltInRange {
+    Oid type;
+    Oid point_type;
+    Oid constructor;
+    const char *least;  // the points that no other is beyond
+    const char *greatest;
+};
+
+inline constexpr BuiltInRange kBuiltInRanges[] = {
+    {INT4RANGEOID, INT4OID, F_INT4RANGE_INT4_INT4, "-2147483648", "2147483647"},
+    {INT8RANGEOID, INT8OID, F_INT8RANGE_INT8_INT8, "-9223372036854775808", "9223372036854775807"},
+    {NUMRANGEOID, NUMERICOID, F_NUMRANGE_NUMERIC_NUMERIC, "-infinity", "NaN"},
+    {DATERANGEOID, DATEOID, F_DATERANGE_DATE_DATE, "-infinity", "infinity"},
+    {TSRANGEOID, TIMESTAMPOID, F_TSRANGE_TIMESTAMP_TIMESTAMP, "-infinity", "infinity"},
+    {TSTZRANGEOID, TIMESTAMPTZOID, F_TSTZRANGE_TIMESTAMPTZ_TIMESTAMPTZ, "-infinity", "infinity"},
+};
 
 enum class Likeness {
     Integer,  // signed, passed by value, and ordered as such

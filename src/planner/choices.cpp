@@ -47,12 +47,9 @@ KeyOrder order_for(const Operand &operand, Mode mode) {
 bool cast_keeps_order(const Node *key, const Node *fact, Mode mode) {
     const Oid from = exprType(fact);
     const Oid to = exprType(key);
-    const auto is_integer = [](Oid type) {
-        return type == INT2OID || type == INT4OID || type == INT8OID;
-    };
-    const auto is_text = [](Oid type) { return type == TEXTOID || type == VARCHAROID; };
     if (!equal(strip_implicit_coercions(pg::as_node(key)), fact) ||
-        !(from == to || (is_integer(from) && is_integer(to)) || (is_text(from) && is_text(to))))
+        !(from == to || (pg::is_integer_type(from) && pg::is_integer_type(to)) ||
+          (pg::is_text_type(from) && pg::is_text_type(to))))
         return false;
     return mode == Mode::Native ? exprCollation(key) == exprCollation(fact)
                                 : likeness_of(key) == likeness_of(fact);

@@ -95,10 +95,7 @@ Node *over_facts(const Node *expression, Side side, const Operand &operand, Fact
     return pg::as_node(pg::replace_vars(expression, relation_of(side), [&](const Var *var) {
         if (var->varattno != 0)
             return fact(var->varattno - 1);
-        RowExpr *row = makeNode(RowExpr);
-        row->row_typeid = RECORDOID;
-        row->row_format = COERCE_IMPLICIT_CAST;
-        row->location = -1;
+        RowExpr *row = pg::make_row(RECORDOID, COERCE_IMPLICIT_CAST);
         for (int i = 0; i < list_length(operand.roles.facts); i++) {
             row->args = lappend(row->args, fact(i));
             row->colnames = lappend(

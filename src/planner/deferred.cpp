@@ -145,11 +145,9 @@ Query *query_over(FuncExpr *call, TupleDesc columns) {
 }  // namespace
 
 FuncExpr *deferred_call(const Call &call) {
-    Flattened flat = {initArrayResult(OIDOID, CurrentMemoryContext, false), makeNode(RowExpr)};
+    Flattened flat = {initArrayResult(OIDOID, CurrentMemoryContext, false),
+                      pg::make_row(RECORDOID, COERCE_EXPLICIT_CALL)};
     flat.add(call);
-    flat.arguments->row_typeid = RECORDOID;
-    flat.arguments->row_format = COERCE_EXPLICIT_CALL;
-    flat.arguments->location = -1;
 
     const Oid type = call.expression->funcresulttype;
     const Const *shape = makeConst(OIDARRAYOID, -1, InvalidOid, -1,

@@ -91,10 +91,7 @@ class ScanColumns {
     }
 
     Node *whole_row(const Var *var) {
-        RowExpr *row = makeNode(RowExpr);
-        row->row_typeid = result_->tuple->tdtypeid;
-        row->row_format = COERCE_IMPLICIT_CAST;
-        row->location = -1;
+        RowExpr *row = pg::make_row(result_->tuple->tdtypeid, COERCE_IMPLICIT_CAST);
         for (int i = 0; i < result_->tuple->natts; i++) {
             const ResultColumn &column = result_->columns[i];
             const FormData_pg_attribute *attribute = TupleDescAttr(result_->tuple, i);

@@ -1,5 +1,7 @@
 #include "planner/result.h"
 
+#include "pg/types.h"
+
 extern "C" {
 #include "catalog/pg_type.h"
 #include "optimizer/optimizer.h"
@@ -153,8 +155,7 @@ int Result::fact_behind(const Sweep *sweep, AttrNumber attribute) const {
     const int source = columns[attribute - 1].source;
     const Oid from = exprType(expression_at(sweep->columns, source));
     const Oid to = getBaseType(TupleDescAttr(tuple, attribute - 1)->atttypid);
-    const auto is_text = [](Oid type) { return type == TEXTOID || type == VARCHAROID; };
-    return from == to || (is_text(from) && is_text(to)) ? source : 0;
+    return from == to || (pg::is_text_type(from) && pg::is_text_type(to)) ? source : 0;
 }
 
 }  // namespace tpset::planner

@@ -1,5 +1,7 @@
 #include "planner/roles.h"
 
+#include "pg/types.h"
+
 extern "C" {
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
@@ -20,22 +22,11 @@ bool is_probability(const TargetEntry *column) {
 }
 
 const char *range_constructor_for(Oid type) {
-    switch (type) {
-        case TIMESTAMPTZOID:
-            return "tstzrange";
-        case TIMESTAMPOID:
-            return "tsrange";
-        case DATEOID:
-            return "daterange";
-        case NUMERICOID:
-            return "numrange";
-        case INT8OID:
-            return "int8range";
-        case INT4OID:
-            return "int4range";
-        default:
-            return nullptr;
+    for (const pg::BuiltInRange &range : pg::kBuiltInRanges) {
+        if (range.point_type == type)
+            return get_func_name(range.constructor);
     }
+    return nullptr;
 }
 
 // Guesses at the start and the end: the last two neighbours of one suitable type, dates first.

@@ -1,5 +1,7 @@
 #include "planner/timeslice.h"
 
+#include "pg/types.h"
+
 extern "C" {
 #include "access/htup_details.h"
 #include "access/stratnum.h"
@@ -27,10 +29,6 @@ struct Slice {
     Node *period;  // a range that is not NULL
 };
 
-bool is_integer_type(Oid type) {
-    return type == INT2OID || type == INT4OID || type == INT8OID;
-}
-
 Node *literal(const char *text, Oid type) {
     Const *untyped =
         makeConst(UNKNOWNOID, -1, InvalidOid, -2, CStringGetDatum(text), text == nullptr, false);
@@ -53,7 +51,7 @@ Node *typed_time(Node *at, Oid range_type, Oid point_type) {
     if (is_string_type(type))
         return parsed_time(castNode(Const, at), range_type, point_type);
 
-    const bool would_round = is_integer_type(point_type) && !is_integer_type(type);
+    const bool would_round = pg::is_integer_type(point_type) && !pg::is_integer_type(type);
     Node *typed =
         would_round && type != range_type
             ? nullptr
@@ -85,27 +83,10 @@ Expr *or_null(Expr *test, const Node *value) {
     return make_orclause(pg::list_of({test, is_null}));
 }
 
-// The built-in ranges, with the points that no other is beyond.
-struct KnownRange {
-    Oid type;
-    Oid constructor;
-    const char *least;
-    const char *greatest;
-};
-
-constexpr KnownRange kKnownRanges[] = {
-    {INT4RANGEOID, F_INT4RANGE_INT4_INT4, "-2147483648", "2147483647"},
-    {INT8RANGEOID, F_INT8RANGE_INT8_INT8, "-9223372036854775808", "9223372036854775807"},
-    {NUMRANGEOID, F_NUMRANGE_NUMERIC_NUMERIC, "-infinity", "NaN"},
-    {DATERANGEOID, F_DATERANGE_DATE_DATE, "-infinity", "infinity"},
-    {TSRANGEOID, F_TSRANGE_TIMESTAMP_TIMESTAMP, "-infinity", "infinity"},
-    {TSTZRANGEOID, F_TSTZRANGE_TIMESTAMPTZ_TIMESTAMPTZ, "-infinity", "infinity"},
-};
-
 // Partition pruning does not understand overlap, so spell out what follows from it for a key of
 // lower(t), upper(t) or t.
-List *pruning_tests(const Slice &slice, const KnownRange &known, const Node *time) {
-    const Oid point_type = slice.range_type->rngelemtype->type_id;
+List *pruning_tests(const Slice &slice, const pg::BuiltInRange &known, const Node *time) {
+    const Oid point_type = known.point_type;
     const auto bound_or = [&](Oid bound, const char *otherwise) {
         CoalesceExpr *either = makeNode(CoalesceExpr);
         either->coalescetype = point_type;
@@ -162,7 +143,7 @@ void clip_leaf(const Slice &slice, Operand *leaf) {
     Expr *overlaps = comparison(OID_RANGE_OVERLAP_OP, time, slice.period);
     List *tests =
         pg::list_of({is_never_null(leaf->query, time) ? overlaps : or_null(overlaps, time)});
-    for (const KnownRange &known : kKnownRanges) {
+    for (const pg::BuiltInRange &known : pg::kBuiltInRanges) {
         if (known.type == slice.range_type->type_id && pg::any_node(leaf->query, reads_partitions))
             tests = list_concat(tests, pruning_tests(slice, known, time));
     }
