@@ -32,6 +32,20 @@ TABLE verdict;
 RESET max_parallel_workers;
 RESET work_mem;
 
+-- A single fact is not worth sharing out. A few are, even if each partition has to spill.
+CREATE TABLE one AS SELECT 0 AS k, int8range(lower(t) + k * 1000, upper(t) + k * 1000) AS t, lineage FROM big_r;
+CREATE TABLE four AS SELECT k % 4 AS k, int8range(lower(t) + k * 1000, upper(t) + k * 1000) AS t, lineage FROM big_r;
+ANALYZE one, four;
+SET LOCAL work_mem = '64kB';
+SELECT plan_of('SELECT count(*) FROM tp_distinct(NULL::one)');
+\set few 'SELECT count(*), sum(hashtext(q::text)) FROM tp_distinct(NULL::four) q'
+SELECT trim(line) FROM plan_of(:'few', 'Sort Method', ', ANALYZE') line WHERE line ~ 'Sort Method';
+:few \gset
+SET LOCAL max_parallel_workers_per_gather = 0;
+SELECT (count, sum) = (:count, :sum) FROM (:few) serial;
+SET LOCAL max_parallel_workers_per_gather = 2;
+RESET work_mem;
+
 -- A Gather that is scanned again
 SET LOCAL enable_material = off;
 \set again 'SELECT n, total = (SELECT count(*) FROM serial_1) FROM (VALUES (1), (2)) v(n) LEFT JOIN (SELECT count(*) AS total FROM tp_except(NULL::big_r, tp_union(NULL::big_s, NULL::small))) x ON true'

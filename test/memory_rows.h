@@ -18,8 +18,9 @@ struct PlainRow {
     Bytes lineage;
 };
 
-inline void add_row(sort::Sorter &sorter, const PlainRow &plain) {
-    sweep::Row *row = sorter.add(sweep::Row::size_for(plain.key.size() + plain.lineage.size()));
+template <typename Sink>
+void add_row(Sink &sink, const PlainRow &plain) {
+    sweep::Row *row = sink.add(sweep::Row::size_for(plain.key.size() + plain.lineage.size()));
     *row = {};
     row->code = plain.code;
     row->lower_point = plain.lower.point;

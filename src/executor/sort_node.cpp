@@ -1,6 +1,7 @@
 #include "executor/sort_node.h"
 
 #include <algorithm>
+#include <memory>
 
 extern "C" {
 #include "access/parallel.h"
@@ -10,6 +11,13 @@ extern "C" {
 }
 
 namespace tpset::executor {
+namespace {
+
+size_t memory_limit() {
+    return static_cast<size_t>(work_mem) * 1024;
+}
+
+}  // namespace
 
 const CustomScanMethods kSortMethods = {SortNode::kName, NodeState<SortNode>::create};
 
@@ -60,28 +68,25 @@ void SortNode::prepare() {
     if (self->instrument != nullptr)
         InstrStartNode(self->instrument);
 
-    if (sorter_ == nullptr) {
-        sorter_ = in_core_within(context_, [&] {
-            return new sort::Sorter(files_, static_cast<size_t>(work_mem) * 1024);
-        });
-        if (shared_ != nullptr) {
-            load_together();
-        } else {
-            load();
-            in_core_within(context_, [&] { sorter_->finish(); });
-        }
+    if (sorter_ == nullptr)
+        sorter_ =
+            in_core_within(context_, [&] { return new sort::Sorter(files_, memory_limit()); });
+    if (shared_ == nullptr) {
+        load(*sorter_);
+        in_core_within(context_, [&] { sorter_->finish(); });
         note_space();
-    }
-    if (open_partition_ != wanted_partition_) {
-        in_core_within(context_, [&] { sorter_->open_partition(wanted_partition_); });
-        open_partition_ = wanted_partition_;
+    } else {
+        if (collector_ == nullptr)
+            exchange();
+        sort_partition();
     }
 
     if (self->instrument != nullptr)
         InstrStopNode(self->instrument, 0);
 }
 
-void SortNode::load() {
+template <typename Sink>
+void SortNode::load(Sink &sink) {
     auto *child = static_cast<PlanState *>(linitial(node_->custom_ps));
     MemoryContext per_tuple = node_->ss.ps.ps_ExprContext->ecxt_per_tuple_memory;
     for (;;) {
@@ -90,7 +95,7 @@ void SortNode::load() {
             break;
         MemoryContext outer = MemoryContextSwitchTo(per_tuple);
         if (const size_t size = reader_.take(slot); size != 0)
-            reader_.write(in_core_within(context_, [&] { return sorter_->add(size); }));
+            reader_.write(in_core_within(context_, [&] { return sink.add(size); }));
         MemoryContextSwitchTo(outer);
         if (!per_tuple->isReset)
             MemoryContextReset(per_tuple);
@@ -98,22 +103,14 @@ void SortNode::load() {
 }
 
 // Nobody returns a tuple between attaching and arriving, so waiting here cannot deadlock.
-void SortNode::load_together() {
+void SortNode::exchange() {
     if (BarrierAttach(&shared_->loaded) == 0) {
-        const uint32 number = pg_atomic_fetch_add_u32(&shared_->file_count, 1);
-        const File file = files_.create_shared(&shared_->files, number);
-        in_core_within(context_, [&] { sorter_->share(file); });
-        if (spec_.partial_input || number == 0)
-            load();
-        in_core_within(context_, [&] { sorter_->publish(); });
-        files_.close_all();
-
-        pg_atomic_fetch_add_u64(&shared_->disk_bytes, static_cast<int64>(sorter_->disk_bytes()));
-        pg_atomic_fetch_add_u64(&shared_->memory_bytes, static_cast<int64>(sorter_->peak_memory()));
+        deal();
         BarrierArriveAndWait(&shared_->loaded, PG_WAIT_EXTENSION);
     }
     BarrierDetach(&shared_->loaded);
 
+    collector_ = in_core_within(context_, [&] { return new sort::Collector(files_); });
     for (uint32 number = 0; number < pg_atomic_read_u32(&shared_->file_count); number++) {
         const File file = files_.open_shared(&shared_->files, number);
         const off_t size = FileSize(file);
@@ -121,8 +118,35 @@ void SortNode::load_together() {
             ereport(ERROR, errcode_for_file_access(),
                     errmsg("could not determine size of temporary file \"%s\": %m",
                            FilePathName(file)));
-        in_core_within(context_, [&] { sorter_->adopt(file, size); });
+        in_core_within(context_, [&] { collector_->adopt(file, size); });
     }
+}
+
+void SortNode::deal() {
+    const uint32 number = pg_atomic_fetch_add_u32(&shared_->file_count, 1);
+    const File file = files_.create_shared(&shared_->files, number);
+    auto *dealer =
+        in_core_within(context_, [&] { return new sort::Dealer(files_, file, memory_limit()); });
+    if (spec_.partial_input || number == 0)
+        load(*dealer);
+    const uint64 size =
+        in_core_within(context_, [&] { return std::unique_ptr<sort::Dealer>(dealer)->finish(); });
+    files_.close_all();
+    pg_atomic_fetch_add_u64(&shared_->disk_bytes, static_cast<int64>(size));
+}
+
+void SortNode::sort_partition() {
+    const uint64 memory = sorter_->peak_memory();
+    const uint64 disk = sorter_->disk_bytes();
+    in_core_within(context_, [&] {
+        sorter_->clear();
+        collector_->collect(wanted_partition_, *sorter_);
+        sorter_->finish();
+    });
+    open_partition_ = wanted_partition_;
+    pg_atomic_fetch_add_u64(&shared_->memory_bytes,
+                            static_cast<int64>(sorter_->peak_memory() - memory));
+    pg_atomic_fetch_add_u64(&shared_->disk_bytes, static_cast<int64>(sorter_->disk_bytes() - disk));
 }
 
 void SortNode::note_space() {
@@ -135,6 +159,7 @@ void SortNode::discard() {
     files_.close_all();
     MemoryContextReset(context_);
     sorter_ = nullptr;
+    collector_ = nullptr;
     open_partition_ = kNoPartition;
 }
 
@@ -157,9 +182,11 @@ void SortNode::rescan() {
 
 void SortNode::explain(ExplainState *out) const {
     ExplainPropertyText("Sort Key", spec_.sort_key, out);
-    if (!out->analyze || !has_sorted_)
+    if (!out->analyze || !(has_sorted_ || was_shared_))
         return;
-    const char *method = disk_bytes_ > 0 ? "external radix merge" : "radix";
+    const char *method = was_shared_       ? "partitioned radix"
+                         : disk_bytes_ > 0 ? "external radix merge"
+                                           : "radix";
     const auto memory = static_cast<int64>((memory_bytes_ + 1023) / 1024);
     const auto disk = static_cast<int64>((disk_bytes_ + 1023) / 1024);
     if (out->format == EXPLAIN_FORMAT_TEXT) {
@@ -208,11 +235,12 @@ void SortNode::attach_shared(void *memory) {
 void SortNode::detach_shared() {
     if (shared_ == nullptr)
         return;
-    has_sorted_ |= pg_atomic_read_u32(&shared_->file_count) > 0;
+    was_shared_ |= pg_atomic_read_u32(&shared_->file_count) > 0;
     memory_bytes_ = std::max(memory_bytes_, pg_atomic_read_u64(&shared_->memory_bytes));
     disk_bytes_ = std::max(disk_bytes_, pg_atomic_read_u64(&shared_->disk_bytes));
     discard();
     shared_ = nullptr;
+    wanted_partition_ = kNoPartition;
 }
 
 }  // namespace tpset::executor

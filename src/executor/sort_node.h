@@ -4,14 +4,14 @@
 // Like Hash, it returns no tuples: the LAWA node above takes its Rows as they are. It does not
 // sort by a collation, nor any type that pg/types.h does not list. A stock Sort does those.
 //
-// In a parallel plan each process sorts the tuples that it gets into a shared file and waits for
-// the others. Then it can merge whichever partition its LAWA node has claimed.
+// In a parallel plan each process deals the tuples that it gets into a shared file and waits for
+// the others. Then it collects and sorts whichever partition its LAWA node has claimed.
 #pragma once
 
 #include "executor/node.h"
 #include "executor/row_reader.h"
 #include "executor/temp_files.h"
-#include "sort/sorter.h"
+#include "sort/exchange.h"
 
 extern "C" {
 #include "storage/barrier.h"
@@ -63,8 +63,11 @@ class SortNode final : public sweep::RowSource {
     }
 
     void prepare();
-    void load();
-    void load_together();
+    template <typename Sink>
+    void load(Sink &sink);
+    void exchange();
+    void deal();
+    void sort_partition();
     void note_space();
     void discard();
 
@@ -74,13 +77,15 @@ class SortNode final : public sweep::RowSource {
     RowReader reader_{};
     TempFiles files_;
     MemoryContext context_;
-    sort::Sorter *sorter_ = nullptr;  // once loaded
+    sort::Sorter *sorter_ = nullptr;        // once loaded
+    sort::Collector *collector_ = nullptr;  // likewise, in a parallel plan
     Shared *shared_ = nullptr;
     size_t wanted_partition_ = kNoPartition;
     size_t open_partition_ = kNoPartition;
 
     // The most of any scan, for EXPLAIN.
     bool has_sorted_ = false;
+    bool was_shared_ = false;
     uint64 memory_bytes_ = 0;
     uint64 disk_bytes_ = 0;
 };

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sort/exchange.h"
+
 extern "C" {
 #include "optimizer/optimizer.h"
 #include "utils/selfuncs.h"
@@ -52,6 +54,53 @@ double result_rows(const Sweep *sweep, double left, double right) {
             return pairs + left + right;
     }
     pg_unreachable();
+}
+
+double sort_bytes(const Estimate &input) {
+    return input.rows * (input.width + kSortOverhead);
+}
+
+Cost file_cost(const Estimate &input) {
+    return seq_page_cost * sort_bytes(input) / BLCKSZ;
+}
+
+// In a parallel plan, all rows of a key go to one process.
+double key_count(const SweepPath &path) {
+    check_stack_depth();
+    double most = 1;
+    for (size_t i = 0; i < path.all_inputs().size(); i++) {
+        const InputPath &input = path.inputs[i];
+        const List *keys = path.sweep->operands[i]->keys;
+        double count = keys == NIL ? 1 : input.estimate.rows;
+        if (input.sorting == Sorting::None) {
+            count = key_count(*input.nested);
+        } else if (input.leaf != nullptr && input.workers() > 0) {
+            PlannerInfo *subroot = input.leaf->parent->subroot;
+            List *values = NIL;
+            for (const int key : pg::each<int>(keys))
+                values = lappend(values, expression_at(subroot->parse->targetList, key));
+            count = estimate_num_groups(subroot, values, count, nullptr, nullptr);
+        }
+        most = std::max(most, count);
+    }
+    return most;
+}
+
+// With few keys a partition outgrows work_mem, and with very few some processes do the work of
+// the others. `work` is a fair share of what comes after the sorts, in the nodes above too.
+Cost skew_cost(const SweepPath &path, double divisor, Cost work) {
+    const double partitions = std::min<double>(key_count(path), sort::kPartitions);
+    Cost spilling = 0;
+    for (const InputPath &input : path.all_inputs()) {
+        if (input.sorting == Sorting::None)
+            continue;
+        work +=
+            input.estimate.total_cost -
+            (input.leaf != nullptr ? input.leaf->total_cost : input.nested->estimate.total_cost);
+        if (sort_bytes(input.estimate) * divisor / partitions > work_mem * 1024.0)
+            spilling += file_cost(input.estimate);
+    }
+    return spilling + (divisor / std::min(divisor, partitions) - 1) * (work + spilling);
 }
 
 // Kept in the call's RelOptInfo, in a field that only foreign tables use.
@@ -118,11 +167,10 @@ Estimate estimate_of(const Path *path) {
 // wins if it is in step with its table, and loses if it has to jump about in it.
 Estimate with_tuned_sort(Estimate input, bool parallel) {
     constexpr double kOperatorsPerRow = 21;
-    const double bytes = input.rows * (input.width + kSortOverhead);
     input.total_cost += cpu_operator_cost * input.rows *
                         std::min(kOperatorsPerRow, 1.5 * std::log2(std::max(input.rows, 2.0)));
-    if (parallel || bytes > work_mem * 1024.0)
-        input.total_cost += seq_page_cost * bytes / BLCKSZ;
+    if (parallel || sort_bytes(input) > work_mem * 1024.0)
+        input.total_cost += file_cost(input);
     input.startup_cost = input.total_cost;
     return input;
 }
@@ -141,6 +189,7 @@ Estimate sweep_estimate(PlannerInfo *root, const SweepPath &path) {
     const double divisor = path.workers > 0 ? parallel_divisor(path.workers) : 1;
     Estimate sum = {0, 0, 0, 0, 0, true};
     double rows[2] = {};
+
     for (size_t i = 0; i < path.all_inputs().size(); i++) {
         const InputPath &input = path.inputs[i];
         const int workers = !path.parallel ? 0 : input.workers();
@@ -156,12 +205,12 @@ Estimate sweep_estimate(PlannerInfo *root, const SweepPath &path) {
     cost_qual_eval(&condition, path.sweep->condition, root);
     sum.rows = clamp_row_est(result_rows(path.sweep, rows[kLeft], rows[kRight]) / divisor);
     sum.startup_cost += condition.startup;
-    sum.total_cost += condition.startup +
-                      2 * cpu_operator_cost * (rows[kLeft] + rows[kRight]) / divisor +
-                      (cpu_tuple_cost + condition.per_tuple / DEFAULT_INEQ_SEL) * sum.rows;
-    // Without keys, all rows are in one partition.
-    if (path.parallel && path.sweep->operands[kLeft]->keys == NIL)
-        sum.total_cost += cpu_tuple_cost * sum.rows * (divisor - 1);
+    const Cost sweeping = 2 * cpu_operator_cost * (rows[kLeft] + rows[kRight]) / divisor +
+                          (cpu_tuple_cost + condition.per_tuple / DEFAULT_INEQ_SEL) * sum.rows;
+    sum.total_cost += condition.startup + sweeping;
+
+    if (divisor > 1)
+        sum.total_cost += skew_cost(path, divisor, sweeping + cpu_tuple_cost * sum.rows);
     return sum;
 }
 

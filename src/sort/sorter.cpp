@@ -16,25 +16,14 @@ void Sorter::spill() {
     }
     radix_.sort();
 
-    Vector<Run> &runs = shared_ ? partitioned_ : runs_;
-    const std::size_t first = runs.size();
-    std::uint64_t begin = writer_->position();
-    const auto end_run = [&] {
-        runs.push_back({writer_->file(), begin, writer_->position()});
-        begin = writer_->position();
-    };
+    const std::uint64_t begin = writer_->position();
     for (sweep::Rows rows; !(rows = radix_.next(batch_, kBatch)).empty();) {
-        for (const Row *row : rows) {
-            while (shared_ && runs.size() - first < row->code >> (64 - kPartitionBits))
-                end_run();
+        for (const Row *row : rows)
             writer_->append(row->bytes());
-        }
     }
-    while (runs.size() - first < (shared_ ? kPartitions : 1))
-        end_run();
-
+    runs_.push_back({writer_->file(), begin, writer_->position()});
     writer_->flush();
-    disk_bytes_ = writer_->position();
+    disk_bytes_ = std::max(disk_bytes_, writer_->position());
     store_.clear();
 }
 
@@ -48,7 +37,7 @@ void Sorter::finish() {
 }
 
 void Sorter::rewind() {
-    if (writer_ || shared_)
+    if (writer_)
         merger_.emplace(files_, span_of(runs_), memory_);
     else
         radix_.rewind();
@@ -81,48 +70,12 @@ void Sorter::close_merged_file() {
         files_.close(*std::exchange(merged_file_, std::nullopt));
 }
 
-void Sorter::share(FileId file) {
-    shared_ = true;
-    writer_.emplace(files_, file);
-}
-
-// A published file ends with its runs, and then their number.
-void Sorter::publish() {
-    spill();
-    store_.release();
-    for (const Run &run : partitioned_) {
-        const std::uint64_t bounds[] = {run.begin, run.end};
-        writer_->append({reinterpret_cast<const char *>(bounds), sizeof bounds});
-    }
-    const std::uint64_t count = partitioned_.size();
-    writer_->append({reinterpret_cast<const char *>(&count), sizeof count});
-    writer_->flush();
-    writer_.reset();
-    partitioned_.clear();
-}
-
-void Sorter::adopt(FileId file, std::uint64_t file_size) {
-    shared_ = true;
-    std::uint64_t count = 0;
-    files_.read(file, file_size - sizeof count, reinterpret_cast<char *>(&count), sizeof count);
-    Vector<std::uint64_t> bounds(2 * count);
-    const std::size_t size = bounds.size() * sizeof count;
-    files_.read(file, file_size - sizeof count - size, reinterpret_cast<char *>(bounds.data()),
-                size);
-    for (std::size_t i = 0; i < count; i++)
-        partitioned_.push_back({file, bounds[2 * i], bounds[2 * i + 1]});
-}
-
-void Sorter::open_partition(std::size_t partition) {
+void Sorter::clear() {
     merger_.reset();
+    writer_.reset();
     close_merged_file();
     runs_.clear();
-    for (std::size_t i = partition; i < partitioned_.size(); i += kPartitions) {
-        if (partitioned_[i].begin < partitioned_[i].end)
-            runs_.push_back(partitioned_[i]);
-    }
-    merge_down();
-    rewind();
+    store_.clear();
 }
 
 sweep::Rows Sorter::next_rows() {

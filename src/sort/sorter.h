@@ -1,8 +1,4 @@
 // Sorts decoded rows within a memory limit: in memory if they fit, and else in runs on disk.
-//
-// Several processes can share the work. Each sorts the rows that it happens to get and publishes
-// its runs, cut into partitions by the codes' leading bits. Each then adopts all files, and can
-// merge any partition by itself.
 #pragma once
 
 #include <cstddef>
@@ -14,9 +10,6 @@
 
 namespace tpset::sort {
 
-constexpr int kPartitionBits = 5;
-constexpr std::size_t kPartitions = std::size_t{1} << kPartitionBits;
-
 class Sorter final : public sweep::RowSource, public HostAllocated {
   public:
     Sorter(Files &files, std::size_t memory) : files_(files), memory_(memory), store_(memory) {}
@@ -27,15 +20,12 @@ class Sorter final : public sweep::RowSource, public HostAllocated {
         return row != nullptr ? row : add_after_spill(size);
     }
 
-    // Alone: add() all rows, finish(), and read. rewind() reads them again.
+    // add() all rows, finish(), and read. rewind() reads them again.
     void finish();
     void rewind();
 
-    // Together: share(), add(), publish(); then adopt() every file and read partition by partition.
-    void share(FileId file);
-    void publish();
-    void adopt(FileId file, std::uint64_t file_size);
-    void open_partition(std::size_t partition);
+    // Forgets the rows, to take others into the same memory.
+    void clear();
 
     sweep::Rows next_rows() override;
 
@@ -56,9 +46,7 @@ class Sorter final : public sweep::RowSource, public HostAllocated {
     RadixSort radix_{store_};
 
     std::optional<FileWriter> writer_;
-    bool shared_ = false;
-    Vector<Run> runs_;         // those to merge
-    Vector<Run> partitioned_;  // kPartitions for each run
+    Vector<Run> runs_;
     std::optional<FileId> merged_file_;
     std::optional<Merger> merger_;
     std::uint64_t disk_bytes_ = 0;

@@ -64,6 +64,8 @@ my %phased = (
 	  [ '', 'SELECT probability(lineage_or(l)) FROM (TABLE r LIMIT 8000000) some_rows' ],
 	'text' => [ '', 'SELECT pg_column_size(l::text::lineage) FROM wide' ]
 );
+like($node->safe_psql('postgres', "$phased{'parallel sort'}[0]; EXPLAIN $sweep"),
+	qr/Parallel Custom Scan/, 'the parallel sort is parallel');
 for my $name (sort keys %phased)
 {
 	my ($whole) = attempt(@{ $phased{$name} }, 0);

@@ -2,6 +2,7 @@
 #include <tuple>
 
 #include "../memory_rows.h"
+#include "sort/exchange.h"
 #include "support.h"
 
 namespace tpset::test {
@@ -31,9 +32,10 @@ std::vector<Tuple> random_rows(unsigned seed, std::size_t count) {
     return rows;
 }
 
-void add(sort::Sorter &sorter, const Tuple &row) {
+template <typename Sink>
+void add(Sink &sink, const Tuple &row) {
     const auto &[code, key, start, edge, payload] = row;
-    add_row(sorter, {code, key, {start, static_cast<sweep::Edge>(edge)}, sweep::kEnd, payload});
+    add_row(sink, {code, key, {start, static_cast<sweep::Edge>(edge)}, sweep::kEnd, payload});
 }
 
 void drain(sort::Sorter &sorter, std::vector<Tuple> &out) {
@@ -71,28 +73,27 @@ RC_GTEST_PROP(Sorter, SortsInAnyMemory, (unsigned seed)) {
     RC_ASSERT(files.contents.size() <= 1U);
 }
 
-RC_GTEST_PROP(Sorter, SharesOutPartitions, (unsigned seed)) {
+RC_GTEST_PROP(Exchange, BringsEachPartitionTogether, (unsigned seed)) {
     const std::vector<Tuple> rows = random_rows(seed, *rc::gen::element(0, 1, 2000));
     MemoryFiles files;
-    sort::Sorter sorters[] = {{files, 16 << 10}, {files, 1 << 20}};
-    for (sort::Sorter &sorter : sorters)
-        sorter.share(files.create());
+    sort::Dealer dealers[] = {{files, files.create(), 16 << 10}, {files, files.create(), 1 << 20}};
     for (std::size_t i = 0; i < rows.size(); i++)
-        add(sorters[i % 2], rows[i]);
-    for (sort::Sorter &sorter : sorters)
-        sorter.publish();
-    for (sort::Sorter &sorter : sorters) {
-        for (const sort::FileId file : {0, 1})
-            sorter.adopt(file, files.contents.at(file).size());
-    }
+        add(dealers[i % 2], rows[i]);
+    sort::Collector collector(files);
+    for (const sort::FileId file : {0, 1})
+        collector.adopt(file, dealers[file].finish());
 
+    sort::Sorter sorters[] = {{files, 16 << 10}, {files, 1 << 20}};
     std::vector<Tuple> sorted;
     for (std::size_t partition = 0; partition < sort::kPartitions; partition++) {
-        sort::Sorter &sorter = sorters[(seed >> partition) % 2];
-        sorter.open_partition(partition);
+        sort::Sorter &sorter = sorters[(seed >> partition % 32) % 2];
+        sorter.clear();
+        collector.collect(partition, sorter);
+        sorter.finish();
         drain(sorter, sorted);
     }
     RC_ASSERT(is_sorted_copy(sorted, rows));
+    RC_ASSERT(files.contents.size() <= 4U);
 }
 
 TEST(Sorter, KeepsToItsMemory) {
