@@ -14,7 +14,8 @@ Relation generate(const Shape &shape, int side) {
     Relation rows(shape.rows);
     for (std::size_t i = 0; i < rows.size(); i++) {
         const auto fact = static_cast<std::int32_t>(i % shape.facts);
-        const std::int64_t start = ends[fact] + up_to(shape.max_distance);
+        const bool apart = i / shape.facts % shape.rows_per_distance == 0;
+        const std::int64_t start = ends[fact] + (apart ? up_to(shape.max_distance) : 0);
         ends[fact] = start + 1 + up_to(shape.max_length[side] - 1);
         rows[i] = {fact, static_cast<std::int32_t>(i + 1), start, ends[fact],
                    static_cast<double>(1 + up_to(998)) / 1000};

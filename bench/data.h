@@ -19,6 +19,7 @@ struct Shape {
     int max_distance = 3;
     bool text_facts = false;
     bool timestamps = false;
+    int rows_per_distance = 1;  // the others of so many rows touch the row before
 };
 
 struct Tuple {

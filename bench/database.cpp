@@ -90,6 +90,18 @@ void Database::load(const Shape &shape, bool plain_too) {
     settle(plain_too ? "r, s, plain_r, plain_s" : "r, s");
 }
 
+std::string Database::set_aside() {
+    const std::string schema = "aside" + std::to_string(schemas_++);
+    run("CREATE SCHEMA " + schema + "; ALTER TABLE r SET SCHEMA " + schema +
+        "; ALTER TABLE s SET SCHEMA " + schema);
+    return "SET LOCAL search_path = " + schema + ", public;";
+}
+
+void Database::drop_set_aside() {
+    while (schemas_ > 0)
+        run("DROP SCHEMA aside" + std::to_string(--schemas_) + " CASCADE");
+}
+
 void Database::settle(const std::string &tables) {
     run("VACUUM (FREEZE, ANALYZE) " + tables);
     run("SELECT pg_prewarm(name) FROM unnest('{" + tables + "}'::regclass[]) name");
@@ -126,6 +138,25 @@ Seconds Database::time(const Query &query, int runs, double limit) {
          runs--)
         keep_best(best, seconds);
     return best;
+}
+
+std::vector<Seconds> Database::time_in_turns(const std::vector<Query> &queries, int runs) {
+    std::vector<Seconds> best(queries.size());
+    for (; runs > 0; runs--) {
+        for (std::size_t i = 0; i < queries.size(); i++)
+            keep_best(best[i], time(queries[i], 1));
+    }
+    return best;
+}
+
+void Database::check_parallel(const Query &query) {
+    double seconds = 0;
+    const std::optional<pqxx::result> plan = run_within(
+        query.settings, "EXPLAIN (ANALYZE, TIMING OFF, FORMAT YAML) " + query.timed, 0, seconds);
+    const auto text = plan.value()[0][0].as<std::string>();
+    if (text.find("partitioned radix") == std::string::npos ||
+        text.find("Workers Launched: 1") == std::string::npos)
+        throw std::runtime_error("the plan is not parallel:\n" + text);
 }
 
 std::optional<Answer> Database::answer(const Query &query, double limit) {

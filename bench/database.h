@@ -43,11 +43,22 @@ class Database {
     void load(const Shape &shape, bool plain_too);
     void copy(const std::string &table, const std::vector<std::vector<std::string>> &rows);
 
+    // Moves r and s into a schema, out of the next load's way. Returns settings that find them.
+    std::string set_aside();
+    void drop_set_aside();
+
     // Vacuums tables and reads them into memory.
     void settle(const std::string &tables);
 
     // The best of some runs.
     Seconds time(const Query &query, int runs, double limit = 0);
+
+    // The best of some runs of each query. They take turns, so that a busy spell of the machine
+    // does not fall on one of them.
+    std::vector<Seconds> time_in_turns(const std::vector<Query> &queries, int runs);
+
+    // Throws unless a worker takes part in the query's sweep.
+    void check_parallel(const Query &query);
 
     // Empty if the time limit ran out.
     std::optional<Answer> answer(const Query &query, double limit = 0);
@@ -62,6 +73,7 @@ class Database {
     std::optional<pqxx::result> run_unless_cancelled(const std::string &sql);
 
     pqxx::connection connection_;
+    int schemas_ = 0;
 };
 
 }  // namespace bench

@@ -31,12 +31,15 @@ struct Bench {
         return watch.seconds() > 15 ? watch.seconds() : database.time(query, times, time_limit);
     }
 
+    // Lets the query have a worker, and checks that it gives the same answer with it.
+    Query with_worker(const Query &query, const Answer &expected);
+
     // The same with the best of several settings, which stay in the query.
     Seconds race_tuned(const std::string &who, Query &query, const Answer &expected);
 };
 
 inline Query with_settings(Query query, const std::string &settings) {
-    query.settings = settings;
+    query.settings += settings;
     return query;
 }
 

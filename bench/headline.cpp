@@ -6,10 +6,23 @@
 #include "experiments.h"
 
 namespace bench {
+namespace {
+
+// With many small facts a hash join on the fact beats any index.
+Seconds race_overlap_join(Bench &bench, const Shape &shape, const Answer &expected) {
+    if (shape.facts > 1) {
+        Query hashed = overlap_hash_join();
+        return bench.race_tuned("overlap join", hashed, expected);
+    }
+    bench.database.run(overlap_index(shape));
+    return bench.race("overlap join", overlap_join(), expected, 1);
+}
+
+}  // namespace
 
 void headline(Bench &bench) {
-    Table times = {{"", "Bare scan", "tpset", "tpset, 4MB", "Window sweep", "Overlap join",
-                    "Multiranges (time only)", "DuckDB, 2 threads"}};
+    Table times = {{"", "Bare scan", "tpset", "tpset, 4MB", "tpset, 2 processes", "Window sweep",
+                    "Overlap join", "Multiranges (time only)", "DuckDB, 2 threads"}};
     Table ratios = {
         {"", "Best SQL ÷ tpset", "Best SQL ÷ tpset, 4MB", "DuckDB ÷ tpset", "tpset ÷ bare scan"}};
     Shape shapes[] = {{bench.scaled(1000000)},
@@ -26,27 +39,27 @@ void headline(Bench &bench) {
             Query sweep_query = window_sweep(operation);
             Seconds sweep = bench.race_tuned("window sweep", sweep_query, expected);
             Seconds small = bench.race("tpset, 4MB", cramped, expected, 1);
+            std::vector<Query> queries = {bare_scan(), ours, cramped};
+            if (shape.facts > 1)
+                queries.push_back(bench.with_worker(ours, expected));
             Seconds floor;
             Seconds large;
-            // In turns, so that a busy spell of the machine does not fall on one contender.
+            Seconds shared;
             for (int round = 0; round < std::min(bench.runs(), 2); round++) {
-                keep_best(floor, bench.database.time(bare_scan(), bench.runs()));
-                keep_best(large, bench.database.time(ours, bench.runs()));
-                keep_best(small, bench.database.time(cramped, bench.runs()));
+                const std::vector<Seconds> best =
+                    bench.database.time_in_turns(queries, bench.runs());
+                keep_best(floor, best[0]);
+                keep_best(large, best[1]);
+                keep_best(small, best[2]);
+                keep_best(shared, shape.facts > 1 ? best[3] : Seconds());
                 keep_best(sweep, bench.database.time(sweep_query, 1));
             }
             const Seconds ranges =
                 bench.race("multiranges", multiranges(operation),
                            bench.database.answer(with_tpset_when_certain(operation)).value(), 1);
-            Seconds join;
-            if (operation == Operation::Intersect) {
-                // With many small facts a hash join on the fact beats any index.
-                if (shape.facts == 1)
-                    bench.database.run(overlap_index(shape));
-                join = bench.race("overlap join",
-                                  with_settings(overlap_join(), "SET LOCAL random_page_cost = 1"),
-                                  expected, 1);
-            }
+            const Seconds join = operation == Operation::Intersect
+                                     ? race_overlap_join(bench, shape, expected)
+                                     : Seconds();
             Seconds duck;
             if (duckdb.count(operation) > 0) {
                 check_same("DuckDB", expected, duckdb.at(operation).answer);
@@ -57,8 +70,8 @@ void headline(Bench &bench) {
                                      (shape.text_facts ? " text facts" : " integer fact");
             const Seconds best = join ? std::min(join, sweep) : sweep;
             times.push_back({name, seconds_text(floor), seconds_text(large), seconds_text(small),
-                             seconds_text(sweep), seconds_text(join), seconds_text(ranges),
-                             seconds_text(duck)});
+                             seconds_text(shared), seconds_text(sweep), seconds_text(join),
+                             seconds_text(ranges), seconds_text(duck)});
             ratios.push_back({name, ratio_text(best, large), ratio_text(best, small),
                               ratio_text(duck, large), ratio_text(large, floor)});
         }

@@ -8,20 +8,32 @@
 
 namespace bench {
 
+Query Bench::with_worker(const Query &query, const Answer &expected) {
+    Query shared = with_settings(query, "SET LOCAL max_parallel_workers_per_gather = 1;");
+    // The quick mode's tables are too small to be worth a worker.
+    if (quick)
+        shared = with_settings(
+            shared,
+            "SET LOCAL parallel_setup_cost = 0; SET LOCAL min_parallel_table_scan_size = 0;");
+    database.check_parallel(shared);
+    check_same("the parallel plan", expected, database.answer(shared).value());
+    return shared;
+}
+
 Seconds Bench::race_tuned(const std::string &who, Query &query, const Answer &expected) {
     check_same(who, expected, database.answer(query).value());
     Seconds best;
-    const std::string given = query.settings;
-    const auto try_out = [&](const std::string &settings) {
-        const Seconds seconds = database.time(with_settings(query, settings), 1, best.value_or(0));
+    const auto try_out = [&](const Query &candidate) {
+        const Seconds seconds = database.time(candidate, 1, best.value_or(0));
         if (seconds && (!best || *seconds < *best)) {
             best = seconds;
-            query.settings = settings;
+            query = candidate;
         }
     };
+    const Query given = query;
     for (const char *size : {"4MB", "32MB", "1GB"})
-        try_out(given + work_mem(size));
-    try_out(query.settings + "SET LOCAL jit = on;");
+        try_out(with_settings(given, work_mem(size)));
+    try_out(with_settings(query, "SET LOCAL jit = on;"));
     return best;
 }
 

@@ -16,6 +16,10 @@ Shape webkit_like(std::size_t rows) {
     return {rows, static_cast<int>(rows / 3), {10000, 10000}, 0, true, false};
 }
 
+Shape spaced(std::size_t rows, int max_length, int max_distance, int rows_per_distance = 1) {
+    return {rows, 1, {max_length, max_length}, max_distance, false, false, rows_per_distance};
+}
+
 // One line for each contender, over a series of shapes.
 class Race {
   public:
@@ -41,8 +45,8 @@ class Race {
             if (operation != Operation::Except)
                 in_server("TPDB", tpdb(operation), 1);
             if (operation == Operation::Intersect) {
-                in_server("Overlap join",
-                          with_settings(overlap_join(), "SET LOCAL random_page_cost = 1"), 1);
+                const bool small_facts = shape.rows / shape.facts < 100;
+                in_server("Overlap join", small_facts ? overlap_hash_join() : overlap_join(), 1);
                 in_memory(shape, expected);
             }
         }
@@ -101,7 +105,7 @@ class Race {
 }  // namespace
 
 void rivals(Bench &bench) {
-    const std::size_t sizes[] = {bench.scaled(5000), bench.scaled(20000), bench.scaled(60000),
+    const std::size_t sizes[] = {bench.scaled(2000), bench.scaled(20000), bench.scaled(60000),
                                  bench.scaled(200000)};
     std::vector<std::string> columns;
     std::transform(std::begin(sizes), std::end(sizes), std::back_inserter(columns), count_text);
@@ -124,15 +128,23 @@ void rivals(Bench &bench) {
 
 void robustness(Bench &bench) {
     const std::size_t rows = bench.scaled(1000000);
-    const Shape shapes[] = {
-        {rows, 1, {100, 3}}, {rows, 1, {100, 10}}, {rows, 1, {50, 10}},
-        {rows, 1, {3, 3}},   {rows, 1, {10, 10}},  {rows, 1, {40, 40}},
-        {rows, 10},          {rows, 100},          {rows, static_cast<int>(bench.scaled(30000))},
-        meteo_like(rows),    webkit_like(rows)};
+    const Shape shapes[] = {spaced(rows, 3, 100),
+                            spaced(rows, 3, 25),
+                            spaced(rows, 3, 7),
+                            {rows, 1, {100, 3}},
+                            {rows, 1, {50, 10}},
+                            {rows},
+                            spaced(rows, 40, 3),
+                            spaced(rows, 40, 3, 3),
+                            {rows, 10},
+                            {rows, 100},
+                            {rows, static_cast<int>(bench.scaled(30000))},
+                            meteo_like(rows),
+                            webkit_like(rows)};
 
-    Table table = {
-        {"Facts", "Longest row in r, s", "Overlapping factor", "Union", "Except", "Intersect"}};
-    std::vector<Seconds> times[std::size(kOperations)];
+    Table table = {{"Facts", "Longest row in r, s", "Longest distance", "Overlapping factor",
+                    "Union", "Except", "Intersect"}};
+    std::vector<Query> queries;
     for (const Shape &shape : shapes) {
         bench.database.load(shape, false);
         const auto count = [&](Operation operation) {
@@ -143,17 +155,27 @@ void robustness(Bench &bench) {
              : shape.text_facts ? "text, like Webkit"
                                 : count_text(shape.facts),
              std::to_string(shape.max_length[0]) + ", " + std::to_string(shape.max_length[1]),
+             std::to_string(shape.max_distance) +
+                 (shape.rows_per_distance > 1
+                      ? ", once in " + std::to_string(shape.rows_per_distance) + " rows"
+                      : ""),
              fixed_text(count(Operation::Intersect) / count(Operation::Union), 2)});
-        for (std::size_t i = 0; i < std::size(kOperations); i++) {
-            times[i].push_back(
-                bench.database.time(with_tpset(kOperations[i], shape), bench.runs()));
-            table.back().push_back(seconds_text(times[i].back()));
-        }
+        const std::string place = bench.database.set_aside();
+        for (const Operation operation : kOperations)
+            queries.push_back(with_settings(with_tpset(operation, shape), place));
+    }
+
+    const std::vector<Seconds> best = bench.database.time_in_turns(queries, bench.runs());
+    bench.database.drop_set_aside();
+    std::vector<Seconds> times[std::size(kOperations)];
+    for (std::size_t i = 0; i < best.size(); i++) {
+        times[i % std::size(kOperations)].push_back(best[i]);
+        table[1 + i / std::size(kOperations)].push_back(seconds_text(best[i]));
     }
 
     for (const bool all : {false, true}) {
-        table.push_back(
-            {all ? "Slowest ÷ fastest, all" : "Slowest ÷ fastest, without the last two", "", ""});
+        table.push_back({all ? "Slowest ÷ fastest, all" : "Slowest ÷ fastest, without the last two",
+                         "", "", ""});
         for (const std::vector<Seconds> &column : times) {
             const auto [fastest, slowest] =
                 std::minmax_element(column.begin(), column.end() - (all ? 0 : 2));

@@ -107,7 +107,13 @@ Query multiranges(Operation operation) {
 }
 
 Query overlap_join() {
-    return over_sql(intersection_where("int8range(r.ts, r.te) && int8range(s.ts, s.te)"));
+    Query query = over_sql(intersection_where("int8range(r.ts, r.te) && int8range(s.ts, s.te)"));
+    query.settings = "SET LOCAL random_page_cost = 1;";
+    return query;
+}
+
+Query overlap_hash_join() {
+    return over_sql(intersection_where("r.ts < s.te AND s.ts < r.te"));
 }
 
 std::string overlap_index(const Shape &shape) {

@@ -21,8 +21,10 @@ Query bare_scan();
 Query window_sweep(Operation operation);
 Query multiranges(Operation operation);
 
-// Intersection only. For a GiST plan, run overlap_index() first.
+// Intersection only. The first is for a GiST plan, after overlap_index(); the second is a hash
+// join on the fact.
 Query overlap_join();
+Query overlap_hash_join();
 std::string overlap_index(const Shape &shape);
 
 // Our re-implementations, from the paper's descriptions. TPDB has no difference.

@@ -9,26 +9,31 @@ void sizes(Bench &bench) {
     Table table = {{"Rows in each table", "Union", "For each row", "Against the first", "Memory",
                     "Union, 4MB", "Memory, 4MB", "Intersect", "tpset core, in memory",
                     "OIP, in memory"}};
-    Seconds first_per_row;
+    // The first size is timed again beside each later one.
+    const Shape first = {bench.scaled(1000000)};
+    bench.database.load(first, false);
+    const Query reference =
+        with_settings(with_tpset(Operation::Union, first), bench.database.set_aside());
     for (const std::size_t rows :
          {bench.scaled(1000000), bench.scaled(10000000), bench.scaled(50000000)}) {
         const Shape shape = {rows};
         bench.database.load(shape, false);
-        const int runs = rows > 10000000 ? 1 : rows > 1000000 ? 2 : bench.runs();
+        const int runs = rows > 10000000 ? 2 : bench.runs();
         const Query large = with_tpset(Operation::Union, shape);
         const Query small = with_settings(large, work_mem("4MB"));
         const double memory[] = {Database::peak_memory(large), Database::peak_memory(small)};
-        const Seconds seconds = bench.database.time(large, runs);
-        const double per_row = *seconds / static_cast<double>(2 * rows);
-        first_per_row = first_per_row.value_or(per_row);
-
         const Query intersection = with_tpset(Operation::Intersect, shape);
         const Answer expected = bench.database.answer(intersection).value();
-        table.push_back(
-            {count_text(rows), seconds_text(seconds), fixed_text(per_row * 1e9, 0) + " ns",
-             ratio_text(per_row, first_per_row), fixed_text(memory[0], 0) + " MB",
-             seconds_text(bench.database.time(small, runs)), fixed_text(memory[1], 0) + " MB",
-             seconds_text(bench.database.time(intersection, runs))});
+        const std::vector<Seconds> best = bench.database.time_in_turns(
+            {large, reference, small, reference, intersection, reference}, runs);
+        const double per_row = *best[0] / static_cast<double>(2 * rows);
+        const double first_per_row =
+            *std::min({best[1], best[3], best[5]}) / static_cast<double>(2 * first.rows);
+        table.push_back({count_text(rows), seconds_text(best[0]),
+                         fixed_text(per_row * 1e9, 0) + " ns",
+                         rows == first.rows ? "–" : ratio_text(per_row, first_per_row),
+                         fixed_text(memory[0], 0) + " MB", seconds_text(best[2]),
+                         fixed_text(memory[1], 0) + " MB", seconds_text(best[4])});
 
         bench.database.run("DROP TABLE r, s");
         const Relation r = generate(shape, 0);
@@ -39,6 +44,7 @@ void sizes(Bench &bench) {
             table.back().push_back(seconds_text(timed.seconds));
         }
     }
+    bench.database.drop_set_aside();
     bench.report.table("scale", table);
 }
 
@@ -55,16 +61,14 @@ void planner(Bench &bench) {
         table.push_back(
             {name, seconds_text(seconds), other, seconds_text(its), ratio_text(its, seconds)});
     };
-    const int runs = std::min(bench.runs(), 3);
-    const Seconds alone = database.time(all, runs);
-    add("Leader and one worker",
-        bench.race("parallel plan",
-                   with_settings(all, "SET LOCAL max_parallel_workers_per_gather = 1"), expected,
-                   runs),
-        "one process", alone);
-    add("`count(*)` only",
-        database.time({"SELECT count(*) FROM tp_union(NULL::r, NULL::s)", ""}, runs), "all columns",
-        alone);
+    const std::vector<Seconds> best =
+        database.time_in_turns({all,
+                                bench.with_worker(all, expected),
+                                {"SELECT count(*) FROM tp_union(NULL::r, NULL::s)", ""}},
+                               bench.runs());
+    const Seconds alone = best[0];
+    add("Leader and one worker", best[1], "one process", alone);
+    add("`count(*)` only", best[2], "all columns", alone);
 
     database.run("CREATE INDEX ON r (k, t); CREATE INDEX ON s (k, t)");
     add("One fact, by index",
