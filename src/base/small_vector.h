@@ -30,21 +30,25 @@ class SmallVector {
     std::size_t size() const { return size_; }
     bool empty() const { return size_ == 0; }
 
+    void reserve(std::size_t capacity) {
+        if (capacity > capacity_)
+            grow(capacity);
+    }
     void push_back(T value) {
         if (size_ == capacity_)
-            grow();
+            grow(2 * capacity_);
         data_[size_++] = value;
     }
     void pop_back() { size_--; }
     void truncate(std::size_t size) { size_ = size; }
 
   private:
-    [[gnu::noinline]] void grow() {
-        auto *data = static_cast<T *>(host::allocate(2 * capacity_ * sizeof(T)));
+    [[gnu::noinline]] void grow(std::size_t capacity) {
+        auto *data = static_cast<T *>(host::allocate(capacity * sizeof(T)));
         std::memcpy(static_cast<void *>(data), data_, size_ * sizeof(T));
         release();
         data_ = data;
-        capacity_ *= 2;
+        capacity_ = capacity;
     }
 
     void release() {

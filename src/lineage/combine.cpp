@@ -101,6 +101,7 @@ void join(Tag tag, const View *inputs, std::size_t count, ByteBuffer &out) {
     const View decisive = tag == Tag::And ? kFalse : kTrue;
 
     Terms terms;
+    terms.reserve(count);
     Pacer pacer;
     for (const View *input = inputs; input != inputs + count; input++, pacer.step()) {
         if (tag_of(*input) == tag_of(decisive))

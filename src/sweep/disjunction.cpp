@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "base/small_vector.h"
 #include "lineage/combine.h"
 #include "lineage/order.h"
 
@@ -46,16 +45,16 @@ lineage::View Disjunction::combined() {
     if (first_is_certain || others_.count(lineage::kTrue) > 0)
         return lineage::kTrue;
 
-    SmallVector<lineage::View, 16> terms;
+    terms_.clear();
     const auto after_first =
         others_.lower_bound(first_.count > 0 ? first_.formula.view() : lineage::kFalse);
-    const auto gather = [&](const Term &term) { terms.push_back(term.formula.view()); };
+    const auto gather = [&](const Term &term) { terms_.push_back(term.formula.view()); };
     std::for_each(others_.begin(), after_first, gather);
     if (first_.count > 0)
         gather(first_);
     std::for_each(after_first, others_.end(), gather);
 
-    lineage::disjoin_all(terms.begin(), terms.size(), combined_);
+    lineage::disjoin_all(terms_.data(), terms_.size(), combined_);
     stale_ = false;
     return combined_.view();
 }

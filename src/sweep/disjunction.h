@@ -63,6 +63,7 @@ class Disjunction {
     Term first_;
     Set<Term, Order> others_;  // in canonical order, so that combining them needs no sort
     std::size_t total_ = 0;
+    Vector<lineage::View> terms_;  // kept only for its memory
     ByteBuffer combined_;
     bool stale_ = true;
 };
