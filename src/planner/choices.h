@@ -18,6 +18,7 @@ struct Estimate {
     int width;
     int disabled_nodes;
     bool parallel_safe;
+    double keys = 1;  // of a parallel sweep: how many different ones it meets
 };
 
 enum class Sorting { None, Tuned, Stock };

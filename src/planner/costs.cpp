@@ -66,14 +66,13 @@ Cost file_cost(const Estimate &input) {
 
 // In a parallel plan, all rows of a key go to one process.
 double key_count(const SweepPath &path) {
-    check_stack_depth();
     double most = 1;
     for (size_t i = 0; i < path.all_inputs().size(); i++) {
         const InputPath &input = path.inputs[i];
         const List *keys = path.sweep->operands[i]->keys;
         double count = keys == NIL ? 1 : input.estimate.rows;
         if (input.sorting == Sorting::None) {
-            count = key_count(*input.nested);
+            count = input.estimate.keys;
         } else if (input.leaf != nullptr && input.workers() > 0) {
             PlannerInfo *subroot = input.leaf->parent->subroot;
             List *values = NIL;
@@ -88,8 +87,8 @@ double key_count(const SweepPath &path) {
 
 // With few keys a partition outgrows work_mem, and with very few some processes do the work of
 // the others. `work` is a fair share of what comes after the sorts, in the nodes above too.
-Cost skew_cost(const SweepPath &path, double divisor, Cost work) {
-    const double partitions = std::min<double>(key_count(path), sort::kPartitions);
+Cost skew_cost(const SweepPath &path, double keys, double divisor, Cost work) {
+    const double partitions = std::min<double>(keys, sort::kPartitions);
     Cost spilling = 0;
     for (const InputPath &input : path.all_inputs()) {
         if (input.sorting == Sorting::None)
@@ -209,8 +208,10 @@ Estimate sweep_estimate(PlannerInfo *root, const SweepPath &path) {
                           (cpu_tuple_cost + condition.per_tuple / DEFAULT_INEQ_SEL) * sum.rows;
     sum.total_cost += condition.startup + sweeping;
 
-    if (divisor > 1)
-        sum.total_cost += skew_cost(path, divisor, sweeping + cpu_tuple_cost * sum.rows);
+    if (path.parallel) {
+        sum.keys = key_count(path);
+        sum.total_cost += skew_cost(path, sum.keys, divisor, sweeping + cpu_tuple_cost * sum.rows);
+    }
     return sum;
 }
 
