@@ -18,42 +18,55 @@ Seconds race_overlap_join(Bench &bench, const Shape &shape, const Answer &expect
     return bench.race("overlap join", overlap_join(), expected, 1);
 }
 
+// The contenders that are timed in turns, in this order for each operation. A virtual machine may
+// give idle memory back to its host, and the first of two runs then pays for getting it again.
+enum Contender { kScan, kTpsetCold, kTpset, kCramped, kShared, kSweepCold, kSweep, kContenders };
+
+struct Heat {
+    Operation operation;
+    Answer expected;
+    Seconds sweep;  // while it was tuned
+};
+
+// Checks and tunes one operation's contenders, and adds them to `queries`.
+Heat enter(Bench &bench, const Shape &shape, Operation operation, std::vector<Query> &queries) {
+    const Query ours = with_tpset(operation, shape);
+    const Answer expected = bench.database.answer(ours).value();
+    const Query cramped = with_settings(ours, work_mem("4MB"));
+    check_same("tpset, 4MB", expected, bench.database.answer(cramped).value());
+    Query sweep = window_sweep(operation);
+    const Seconds tuned = bench.race_tuned("window sweep", sweep, expected);
+    // One fact cannot be shared out.
+    const Query shared = shape.facts > 1 ? bench.with_worker(ours, expected) : Query{"SELECT", ""};
+    queries.insert(queries.end(), {bare_scan(), ours, ours, cramped, shared, sweep, sweep});
+    return {operation, expected, tuned};
+}
+
 }  // namespace
 
 void headline(Bench &bench) {
-    Table times = {{"", "Bare scan", "tpset", "tpset, 4MB", "tpset, 2 processes", "Window sweep",
-                    "Overlap join", "Multiranges (time only)", "DuckDB, 2 threads"}};
-    Table ratios = {
-        {"", "Best SQL ÷ tpset", "Best SQL ÷ tpset, 4MB", "DuckDB ÷ tpset", "tpset ÷ bare scan"}};
+    Table times = {{"", "Bare scan", "tpset", "tpset, cold", "tpset, 4MB", "tpset, 2 processes",
+                    "Window sweep", "Overlap join", "Multiranges (time only)",
+                    "DuckDB, 2 threads"}};
+    Table ratios = {{"", "Best SQL ÷ tpset", "Best SQL ÷ tpset, cold", "Best SQL ÷ tpset, 4MB",
+                     "DuckDB ÷ tpset", "tpset ÷ bare scan"}};
     Shape shapes[] = {{bench.scaled(1000000)},
                       {bench.scaled(1000000), static_cast<int>(bench.scaled(320000))}};
     shapes[1].text_facts = true;
 
     for (const Shape &shape : shapes) {
         bench.database.load(shape, true);
-        const std::map<Operation, Timed> duckdb = run_duckdb(shape, std::min(bench.runs(), 3));
-        for (const Operation operation : kOperations) {
-            const Query ours = with_tpset(operation, shape);
-            const Answer expected = bench.database.answer(ours).value();
-            const Query cramped = with_settings(ours, work_mem("4MB"));
-            Query sweep_query = window_sweep(operation);
-            Seconds sweep = bench.race_tuned("window sweep", sweep_query, expected);
-            Seconds small = bench.race("tpset, 4MB", cramped, expected, 1);
-            std::vector<Query> queries = {bare_scan(), ours, cramped};
-            if (shape.facts > 1)
-                queries.push_back(bench.with_worker(ours, expected));
-            Seconds floor;
-            Seconds large;
-            Seconds shared;
-            for (int round = 0; round < std::min(bench.runs(), 2); round++) {
-                const std::vector<Seconds> best =
-                    bench.database.time_in_turns(queries, bench.runs());
-                keep_best(floor, best[0]);
-                keep_best(large, best[1]);
-                keep_best(small, best[2]);
-                keep_best(shared, shape.facts > 1 ? best[3] : Seconds());
-                keep_best(sweep, bench.database.time(sweep_query, 1));
-            }
+        const std::map<Operation, Timed> duckdb = run_duckdb(shape, bench.runs());
+        std::vector<Query> queries;
+        std::vector<Heat> heats;
+        for (const Operation operation : kOperations)
+            heats.push_back(enter(bench, shape, operation, queries));
+        const std::vector<Seconds> all = bench.database.time_in_turns(queries, bench.runs());
+
+        for (std::size_t i = 0; i < heats.size(); i++) {
+            const auto &[operation, expected, tuned] = heats[i];
+            const Seconds *own = &all[i * kContenders];
+            const Seconds sweep = std::min({own[kSweepCold], own[kSweep], tuned});
             const Seconds ranges =
                 bench.race("multiranges", multiranges(operation),
                            bench.database.answer(with_tpset_when_certain(operation)).value(), 1);
@@ -69,11 +82,14 @@ void headline(Bench &bench) {
             const std::string name = meaning_of(operation).name + (", " + count_text(shape.facts)) +
                                      (shape.text_facts ? " text facts" : " integer fact");
             const Seconds best = join ? std::min(join, sweep) : sweep;
-            times.push_back({name, seconds_text(floor), seconds_text(large), seconds_text(small),
-                             seconds_text(shared), seconds_text(sweep), seconds_text(join),
-                             seconds_text(ranges), seconds_text(duck)});
-            ratios.push_back({name, ratio_text(best, large), ratio_text(best, small),
-                              ratio_text(duck, large), ratio_text(large, floor)});
+            times.push_back({name, seconds_text(own[kScan]), seconds_text(own[kTpset]),
+                             seconds_text(own[kTpsetCold]), seconds_text(own[kCramped]),
+                             seconds_text(shape.facts > 1 ? own[kShared] : Seconds()),
+                             seconds_text(sweep), seconds_text(join), seconds_text(ranges),
+                             seconds_text(duck)});
+            ratios.push_back({name, ratio_text(best, own[kTpset]),
+                              ratio_text(best, own[kTpsetCold]), ratio_text(best, own[kCramped]),
+                              ratio_text(duck, own[kTpset]), ratio_text(own[kTpset], own[kScan])});
         }
     }
     bench.report.table("headline times", times);

@@ -5,11 +5,15 @@
 namespace bench {
 namespace {
 
+std::string nanoseconds_text(double seconds) {
+    return fixed_text(seconds * 1e9, 0) + " ns";
+}
+
 void sizes(Bench &bench) {
-    Table table = {{"Rows in each table", "Union", "For each row", "Against the first", "Memory",
-                    "Union, 4MB", "Memory, 4MB", "Intersect", "tpset core, in memory",
-                    "OIP, in memory"}};
-    // The first size is timed again beside each later one.
+    Table table = {{"Rows in each table", "Union", "For each row",
+                    "The first size, timed beside it", "Ratio", "Memory", "Union, 4MB",
+                    "Memory, 4MB", "Intersect", "tpset core, in memory", "OIP, in memory"}};
+    // The first size takes turns with each size, since they are measured minutes apart.
     const Shape first = {bench.scaled(1000000)};
     bench.database.load(first, false);
     const Query reference =
@@ -29,9 +33,8 @@ void sizes(Bench &bench) {
         const double per_row = *best[0] / static_cast<double>(2 * rows);
         const double first_per_row =
             *std::min({best[1], best[3], best[5]}) / static_cast<double>(2 * first.rows);
-        table.push_back({count_text(rows), seconds_text(best[0]),
-                         fixed_text(per_row * 1e9, 0) + " ns",
-                         rows == first.rows ? "–" : ratio_text(per_row, first_per_row),
+        table.push_back({count_text(rows), seconds_text(best[0]), nanoseconds_text(per_row),
+                         nanoseconds_text(first_per_row), ratio_text(per_row, first_per_row),
                          fixed_text(memory[0], 0) + " MB", seconds_text(best[2]),
                          fixed_text(memory[1], 0) + " MB", seconds_text(best[4])});
 
@@ -41,7 +44,7 @@ void sizes(Bench &bench) {
         for (const auto contender : {core_intersection, overlap_interval_partition_join}) {
             const Timed timed = contender(r, s);
             check_same("a contender in memory", expected, timed.answer);
-            table.back().push_back(seconds_text(timed.seconds));
+            table.back().push_back(seconds_text(std::min(timed.seconds, contender(r, s).seconds)));
         }
     }
     bench.database.drop_set_aside();
