@@ -2,10 +2,9 @@ EXTENSION = tpset
 EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" tpset.control)
 
 # The core knows nothing of PostgreSQL; the rest connects it to the server.
-CORE_DIRS = base lineage probability sweep sort timeline
-SERVER_DIRS = pg planner executor functions
-CORE_SOURCES := $(sort $(wildcard $(CORE_DIRS:%=src/%/*.cpp)))
-SERVER_SOURCES := $(sort $(wildcard $(SERVER_DIRS:%=src/%/*.cpp)))
+SERVER_DIRS = pg analyzer planner executor functions
+CORE_SOURCES := $(sort $(wildcard src/core/*/*.cpp))
+SERVER_SOURCES := $(sort $(wildcard $(foreach d,$(SERVER_DIRS),src/$d/*.cpp src/$d/*/*.cpp)))
 
 MODULE_big = tpset
 OBJS = $(CORE_SOURCES:.cpp=.o) $(SERVER_SOURCES:.cpp=.o)

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "sweep/operation.h"
+#include "core/sweep/operation.h"
 
 namespace bench {
 

@@ -5,14 +5,14 @@
 #include <numeric>
 
 #include "../test/memory_rows.h"
-#include "probability/probability.h"
-#include "sweep/sweep.h"
+#include "core/probability/probability.h"
+#include "core/sweep/sweep.h"
 
 namespace bench {
 namespace {
 
 using tpset::ByteBuffer;
-using tpset::sweep::Edge;
+using tpset::Edge;
 
 constexpr std::size_t kUnlimited = std::size_t{1} << 40;
 

@@ -5,22 +5,22 @@
 #include <stdexcept>
 #include <string>
 
-#include "sort/sorter.h"
-#include "sweep/domain.h"
+#include "core/sort/sorter.h"
+#include "core/sweep/domain.h"
 
 namespace tpset::test {
 
 struct PlainRow {
     std::uint64_t code;
     Bytes key;
-    sweep::Cut lower;
-    sweep::Cut upper;
+    Cut lower;
+    Cut upper;
     Bytes lineage;
 };
 
 template <typename Sink>
 void add_row(Sink &sink, const PlainRow &plain) {
-    sweep::Row *row = sink.add(sweep::Row::size_for(plain.key.size() + plain.lineage.size()));
+    Row *row = sink.add(Row::size_for(plain.key.size() + plain.lineage.size()));
     *row = {};
     row->code = plain.code;
     row->lower_point = plain.lower.point;

@@ -2,7 +2,7 @@
 #include <cstdlib>
 #include <new>
 
-#include "base/host.h"
+#include "core/base/host.h"
 
 namespace tpset::host {
 

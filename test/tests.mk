@@ -47,7 +47,7 @@ check-benchmark: build/benchmark
 
 # libFuzzer on the two lineage readers. This is a soak, and no part of scripts/test.
 FUZZ_SECONDS ?= 600
-FUZZ_SOURCES = $(filter src/base/% src/lineage/% src/probability/% test/%,$(STANDALONE_SOURCES))
+FUZZ_SOURCES = $(filter src/core/base/% src/core/lineage/% src/core/probability/% test/%,$(STANDALONE_SOURCES))
 FUZZ_OBJS = $(FUZZ_SOURCES:%.cpp=build/fuzz/%.o)
 
 build/fuzz/%.o: %.cpp

@@ -9,7 +9,7 @@
 
 #include <algorithm>
 
-#include "base/hash.h"
+#include "core/base/hash.h"
 
 extern "C" {
 #include "executor/tuptable.h"

@@ -15,7 +15,7 @@ void Input::init(PlanState *child, const Layout &layout) {
     per_tuple_ = AllocSetContextCreate(CurrentMemoryContext, "LAWA input", ALLOCSET_SMALL_SIZES);
 }
 
-sweep::Rows Input::next_rows() {
+Rows Input::next_rows() {
     const bool found = in_server_within(plan->state->es_query_cxt, [&] { return read_tuple(); });
     return {&row_, found ? size_t{1} : 0};
 }
@@ -37,7 +37,7 @@ bool Input::read_tuple() {
         if (row_ != nullptr)
             pfree(row_);
         capacity_ = std::max(size, 2 * capacity_);
-        row_ = static_cast<sweep::Row *>(palloc_extended(capacity_, MCXT_ALLOC_HUGE));
+        row_ = static_cast<Row *>(palloc_extended(capacity_, MCXT_ALLOC_HUGE));
     }
     reader.write(row_);
     return true;

@@ -8,14 +8,14 @@
 
 namespace tpset::executor {
 
-class Input final : public sweep::RowSource {
+class Input final : public RowSource {
   public:
     void init(PlanState *child, const Layout &layout);
 
-    sweep::RowSource *source() { return sort != nullptr ? static_cast<RowSource *>(sort) : this; }
+    RowSource *source() { return sort != nullptr ? static_cast<RowSource *>(sort) : this; }
 
     // Core side.
-    sweep::Rows next_rows() override;
+    Rows next_rows() override;
 
     PlanState *plan = nullptr;
     SortNode *sort = nullptr;
@@ -25,7 +25,7 @@ class Input final : public sweep::RowSource {
     bool read_tuple();
 
     MemoryContext per_tuple_ = nullptr;
-    sweep::Row *row_ = nullptr;
+    Row *row_ = nullptr;
     size_t capacity_ = 0;
 };
 

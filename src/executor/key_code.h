@@ -1,7 +1,7 @@
 // The code of an integer key, and the key of a code.
 #pragma once
 
-#include "base/hash.h"
+#include "core/base/hash.h"
 #include "executor/spec.h"
 
 namespace tpset::executor {

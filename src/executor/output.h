@@ -2,10 +2,10 @@
 // them, and nothing else is worked out.
 #pragma once
 
+#include "core/probability/probability.h"
+#include "core/sweep/sweep.h"
 #include "executor/input.h"
 #include "pg/settings.h"
-#include "probability/probability.h"
-#include "sweep/sweep.h"
 
 namespace tpset::executor {
 

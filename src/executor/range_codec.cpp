@@ -38,10 +38,10 @@ bool RangeCodec::read_slowly(Datum range, Cut &lower, Cut &upper) const {
     bool empty = false;
     range_deserialize(type_, plain, &from, &to, &empty);
     lower = from.infinite
-                ? sweep::kBeginning
+                ? kBeginning
                 : Cut{static_cast<int64>(from.val), from.inclusive ? Edge::Before : Edge::After};
     upper = to.infinite
-                ? sweep::kEnd
+                ? kEnd
                 : Cut{static_cast<int64>(to.val), to.inclusive ? Edge::After : Edge::Before};
     return !empty;
 }

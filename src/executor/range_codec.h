@@ -4,16 +4,13 @@
 
 #include "pg/server.h"
 
-#include "sweep/row.h"
+#include "core/base/row.h"
 
 extern "C" {
 #include "utils/rangetypes.h"
 }
 
 namespace tpset::executor {
-
-using sweep::Cut;
-using sweep::Edge;
 
 class RangeCodec {
   public:
@@ -35,10 +32,10 @@ class RangeCodec {
             return false;
         data += sizeof(Oid);
         lower = flags & RANGE_LB_INF
-                    ? sweep::kBeginning
+                    ? kBeginning
                     : Cut{take_point(data), flags & RANGE_LB_INC ? Edge::Before : Edge::After};
         upper = flags & RANGE_UB_INF
-                    ? sweep::kEnd
+                    ? kEnd
                     : Cut{take_point(data), flags & RANGE_UB_INC ? Edge::After : Edge::Before};
         return true;
     }

@@ -38,13 +38,13 @@ class RowReader {
         }
         if (is_join_input_)
             take_facts(slot);
-        if (unlikely((key_size_ | facts_size_) > sweep::Row::kMaxPart))
+        if (unlikely((key_size_ | facts_size_) > Row::kMaxPart))
             refuse_size();
-        return sweep::Row::size_for(key_size_ + facts_size_ + lineage_.size());
+        return Row::size_for(key_size_ + facts_size_ + lineage_.size());
     }
 
     // Writes what take() took.
-    void write(sweep::Row *row) const {
+    void write(Row *row) const {
         char *key = row->payload();
         uint64 code = code_;
         if (code_is_key(layout_.order)) {

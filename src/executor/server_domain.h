@@ -1,9 +1,9 @@
 // Answers the sweep's questions with the types' own functions and the join's condition.
 #pragma once
 
+#include "core/sweep/domain.h"
 #include "executor/input.h"
 #include "executor/output.h"
-#include "sweep/domain.h"
 
 namespace tpset::executor {
 

@@ -41,7 +41,7 @@ TupleTableSlot *SortNode::next() {
     pg_unreachable();
 }
 
-sweep::Rows SortNode::next_rows() {
+Rows SortNode::next_rows() {
     if (!is_ready()) {
         in_server_within(node_->ss.ps.state->es_query_cxt, [&] {
             prepare();
@@ -53,7 +53,7 @@ sweep::Rows SortNode::next_rows() {
     if (instrument != nullptr)
         pg::in_server([&] { InstrStartNode(instrument); });
     MemoryContext outer = MemoryContextSwitchTo(context_);
-    const sweep::Rows rows = sorter_->next_rows();
+    const Rows rows = sorter_->next_rows();
     MemoryContextSwitchTo(outer);
     if (instrument != nullptr)
         pg::in_server([&] { InstrStopNode(instrument, static_cast<double>(rows.size())); });

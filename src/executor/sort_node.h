@@ -8,10 +8,10 @@
 // the others. Then it collects and sorts whichever partition its LAWA node has claimed.
 #pragma once
 
+#include "core/sort/exchange.h"
 #include "executor/node.h"
 #include "executor/row_reader.h"
 #include "executor/temp_files.h"
-#include "sort/exchange.h"
 
 extern "C" {
 #include "storage/barrier.h"
@@ -19,7 +19,7 @@ extern "C" {
 
 namespace tpset::executor {
 
-class SortNode final : public sweep::RowSource {
+class SortNode final : public RowSource {
   public:
     static constexpr const char *kName = "TPSort";
 
@@ -37,7 +37,7 @@ class SortNode final : public sweep::RowSource {
     SortNode(CustomScanState *node, int flags);
 
     // Core side.
-    sweep::Rows next_rows() override;
+    Rows next_rows() override;
 
     // The rows to come are those of this partition.
     void select_partition(size_t partition) { wanted_partition_ = partition; }

@@ -4,7 +4,7 @@
 
 #include "pg/nodes.h"
 
-#include "sweep/operation.h"
+#include "core/sweep/operation.h"
 
 extern "C" {
 #include "nodes/extensible.h"

@@ -4,7 +4,7 @@
 
 #include "pg/boundary.h"
 
-#include "sort/runs.h"
+#include "core/sort/runs.h"
 
 extern "C" {
 #include "storage/fd.h"

@@ -3,8 +3,8 @@
 
 #include "pg/boundary.h"
 
-#include "base/memory.h"
-#include "base/span.h"
+#include "core/base/memory.h"
+#include "core/base/span.h"
 #include "pg/encoding.h"
 #include "pg/lineage_datum.h"
 

@@ -2,7 +2,7 @@
 #include "functions/aggregate.h"
 #include "functions/arguments.h"
 
-#include "lineage/accumulator.h"
+#include "core/lineage/accumulator.h"
 
 using namespace tpset;
 using lineage::Accumulator;

@@ -2,7 +2,7 @@
 // order and the hash are part of the format.
 #include "functions/arguments.h"
 
-#include "lineage/order.h"
+#include "core/lineage/order.h"
 
 extern "C" {
 #include "common/hashfn.h"

@@ -1,9 +1,9 @@
 // A lineage to and from text, bytes and JSON.
 #include "functions/arguments.h"
 
-#include "lineage/events.h"
-#include "lineage/parse.h"
-#include "lineage/print.h"
+#include "core/lineage/events.h"
+#include "core/lineage/parse.h"
+#include "core/lineage/print.h"
 
 extern "C" {
 #include "libpq/pqformat.h"

@@ -1,8 +1,8 @@
 // New lineages: events, alternatives and combinations.
 #include "functions/arguments.h"
 
-#include "lineage/choice.h"
-#include "lineage/combine.h"
+#include "core/lineage/choice.h"
+#include "core/lineage/combine.h"
 
 extern "C" {
 #include "utils/array.h"

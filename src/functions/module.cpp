@@ -3,7 +3,7 @@
 
 #include "executor/spec.h"
 #include "pg/settings.h"
-#include "planner/hook.h"
+#include "planner/hooks.h"
 
 extern "C" {
 PG_MODULE_MAGIC;

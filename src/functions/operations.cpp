@@ -1,5 +1,5 @@
 // The SQL faces of the operations. The planner replaces their calls, so little is left to do here.
-#include "planner/call.h"
+#include "analyzer/call.h"
 #include "planner/deferred.h"
 
 extern "C" {

@@ -1,8 +1,8 @@
 // probability() and its kin.
 #include "functions/arguments.h"
 
+#include "core/probability/probability.h"
 #include "pg/settings.h"
-#include "probability/probability.h"
 
 extern "C" {
 #include "access/htup_details.h"

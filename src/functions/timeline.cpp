@@ -2,8 +2,8 @@
 #include "functions/aggregate.h"
 #include "functions/arguments.h"
 
-#include "base/text.h"
-#include "timeline/chart.h"
+#include "core/base/text.h"
+#include "core/timeline/chart.h"
 
 extern "C" {
 #include "catalog/pg_type.h"

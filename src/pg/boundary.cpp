@@ -2,7 +2,7 @@
 
 #include <new>
 
-#include "base/error.h"
+#include "core/base/error.h"
 #include "pg/encoding.h"
 
 namespace tpset::pg::detail {

@@ -1,7 +1,7 @@
 #include "pg/encoding.h"
 
-#include "base/error.h"
-#include "base/host.h"
+#include "core/base/error.h"
+#include "core/base/host.h"
 
 extern "C" {
 #include "catalog/namespace.h"

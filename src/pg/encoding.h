@@ -4,7 +4,7 @@
 
 #include "pg/server.h"
 
-#include "base/bytes.h"
+#include "core/base/bytes.h"
 
 namespace tpset::pg {
 

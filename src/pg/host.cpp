@@ -5,7 +5,7 @@
 
 #include <new>
 
-#include "base/host.h"
+#include "core/base/host.h"
 
 extern "C" {
 #include "utils/memutils.h"

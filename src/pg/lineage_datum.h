@@ -3,7 +3,7 @@
 
 #include "pg/boundary.h"
 
-#include "lineage/format.h"
+#include "core/lineage/format.h"
 
 namespace tpset::pg {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "sort/exchange.h"
+#include "core/sort/exchange.h"
 
 extern "C" {
 #include "optimizer/optimizer.h"

@@ -1,8 +1,8 @@
 // Row estimates and costs.
 #pragma once
 
-#include "planner/choices.h"
-#include "planner/result.h"
+#include "analyzer/result_columns.h"
+#include "planner/sweep_paths.h"
 
 namespace tpset::planner {
 

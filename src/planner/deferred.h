@@ -4,7 +4,7 @@
 // under the statement's snapshot, and stores the rows.
 #pragma once
 
-#include "planner/call.h"
+#include "analyzer/call.h"
 
 namespace tpset::planner {
 

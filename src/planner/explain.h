@@ -1,7 +1,7 @@
 // What EXPLAIN says about the nodes.
 #pragma once
 
-#include "planner/tree.h"
+#include "analyzer/algebra.h"
 
 namespace tpset::planner {
 

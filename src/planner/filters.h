@@ -3,7 +3,7 @@
 // where the server keeps it behind security barriers and row-level security as usual.
 #pragma once
 
-#include "planner/result.h"
+#include "analyzer/result_columns.h"
 
 namespace tpset::planner {
 

@@ -5,11 +5,11 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "base/error.h"
-#include "lineage/combine.h"
-#include "lineage/parse.h"
-#include "lineage/print.h"
-#include "probability/probability.h"
+#include "core/base/error.h"
+#include "core/lineage/combine.h"
+#include "core/lineage/parse.h"
+#include "core/lineage/print.h"
+#include "core/probability/probability.h"
 
 namespace tpset::fuzz {
 

@@ -1,8 +1,8 @@
-#include "lineage/accumulator.h"
-#include "lineage/choice.h"
-#include "lineage/combine.h"
-#include "lineage/order.h"
-#include "probability/probability.h"
+#include "core/lineage/accumulator.h"
+#include "core/lineage/choice.h"
+#include "core/lineage/combine.h"
+#include "core/lineage/order.h"
+#include "core/probability/probability.h"
 #include "support.h"
 
 namespace tpset::test {

@@ -3,9 +3,9 @@
 
 #include <map>
 
-#include "probability/decay.h"
-#include "probability/probability.h"
-#include "probability/problem.h"
+#include "core/probability/probability.h"
+#include "core/probability/problem.h"
+#include "core/probability/term_bounds.h"
 #include "support.h"
 
 namespace tpset::test {

@@ -2,7 +2,7 @@
 #include <tuple>
 
 #include "../memory_rows.h"
-#include "sort/exchange.h"
+#include "core/sort/exchange.h"
 #include "support.h"
 
 namespace tpset::test {
@@ -35,12 +35,12 @@ std::vector<Tuple> random_rows(unsigned seed, std::size_t count) {
 template <typename Sink>
 void add(Sink &sink, const Tuple &row) {
     const auto &[code, key, start, edge, payload] = row;
-    add_row(sink, {code, key, {start, static_cast<sweep::Edge>(edge)}, sweep::kEnd, payload});
+    add_row(sink, {code, key, {start, static_cast<Edge>(edge)}, kEnd, payload});
 }
 
 void drain(sort::Sorter &sorter, std::vector<Tuple> &out) {
-    for (sweep::Rows rows; !(rows = sorter.next_rows()).empty();) {
-        for (const sweep::Row *row : rows)
+    for (Rows rows; !(rows = sorter.next_rows()).empty();) {
+        for (const Row *row : rows)
             out.emplace_back(+row->code, row->key(), +row->lower_point, +row->lower_edge,
                              row->lineage());
     }
@@ -101,7 +101,7 @@ TEST(Sorter, KeepsToItsMemory) {
         MemoryFiles files;
         sort::Sorter sorter(files, memory);
         for (std::int64_t i = 0; files.created == 0; i++)
-            add_row(sorter, {0, "", {-i, sweep::Edge::Before}, sweep::kEnd, "lineage"});
+            add_row(sorter, {0, "", {-i, Edge::Before}, kEnd, "lineage"});
         sorter.finish();
         EXPECT_LE(sorter.peak_memory(), memory);
         EXPECT_GE(sorter.peak_memory(), memory / 4 * 3);

@@ -9,10 +9,10 @@
 #include <string>
 #include <vector>
 
-#include "base/error.h"
-#include "base/text.h"
-#include "lineage/parse.h"
-#include "lineage/print.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/lineage/parse.h"
+#include "core/lineage/print.h"
 
 namespace tpset::test {
 

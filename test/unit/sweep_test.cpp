@@ -1,12 +1,11 @@
 // The sweep by itself. The oracle in test/oracle checks it at large, joins included.
-#include "sweep/sweep.h"
+#include "core/sweep/sweep.h"
 #include "../memory_rows.h"
 #include "support.h"
 
 namespace tpset::test {
 namespace {
 
-using sweep::Edge;
 using sweep::Operation;
 
 struct Given {

@@ -1,0 +1,22 @@
+// Mutually exclusive alternatives, written over independent events.
+//
+// The alternatives, with "none of them" as the last, are the leaves of a balanced tree. Each fork
+// is an event, and an alternative is the AND of the turns that lead to it. The fork after
+// alternative j is named `name#j`. For {0.2, 0.3, 0.4}:
+//
+//     1: "w#1":0.4 & "w#2":0.5      2: "w#2":0.5 & !"w#1":0.4      3: "w#3":0.8 & !"w#2":0.5
+//
+// Stored alternatives meet new ones, so this scheme, rounding included, must never change.
+#pragma once
+
+#include <cstddef>
+
+#include "core/base/byte_buffer.h"
+#include "core/base/span.h"
+
+namespace tpset::lineage {
+
+// Alternative `index`, counted from 0. Probabilities that make no distribution are an Error.
+void choose(Bytes name, Span<double> probabilities, std::size_t index, ByteBuffer &out);
+
+}  // namespace tpset::lineage

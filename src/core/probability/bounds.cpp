@@ -1,0 +1,213 @@
+// Certain bounds, narrowed in rounds. Each round has four times the effort of the one before. It
+// gives the exact method a try, then estimates more and more closely until the effort is spent.
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <iterator>
+#include <optional>
+
+#include "core/base/text.h"
+#include "core/probability/probability.h"
+#include "core/probability/problem.h"
+#include "core/probability/simplify.h"
+#include "core/probability/solver.h"
+#include "core/probability/term_bounds.h"
+
+namespace tpset::probability {
+namespace {
+
+constexpr Interval kAnything = {0, 1};
+
+Interval operator&(Interval a, Interval b) {
+    return {std::max(a.low, b.low), std::min(a.high, b.high)};
+}
+
+// Bounds on circuits of any shape, by bringing them into the shape that term_bounds.h can bound.
+class Estimator {
+  public:
+    // A higher level looks further and splits more cases.
+    Estimator(Circuit &circuit, int level, Budget &effort)
+        : circuit_(circuit), level_(level), effort_(effort) {}
+
+    Interval estimate(Literal root) { return estimate(root, level_ / 2 + 1, 0); }
+
+  private:
+    static constexpr int kMaxDepth = 500;
+    static constexpr std::size_t kMaxExpansion = 64;
+
+    Interval estimate(Literal root, int splits, int depth) {
+        const Node node = node_of(root);
+        if (!circuit_.is_gate(node)) {
+            const Chance chance = circuit_.value(node).chance;
+            const double p = is_negated(root) ? chance.q : chance.p;
+            return {p, p};
+        }
+        host::poll_stack();
+        const Interval gate =
+            depth > kMaxDepth ? kAnything : estimate_gate(node, splits, depth + 1);
+        return is_negated(root) ? Interval{1 - gate.high, 1 - gate.low} : gate;
+    }
+
+    Interval estimate_gate(Node gate, int splits, int depth) {
+        if (const Literal simpler = propagate(circuit_, gate); simpler != literal_of(gate))
+            return estimate(simpler, splits, depth);
+
+        if (const Vector<Literal> parts = independent_parts(circuit_, gate); parts.size() > 1) {
+            Interval product = {1, 1};
+            for (const Literal part : parts) {
+                const Interval factor = estimate(part, splits, depth);
+                product = {product.low * factor.low, product.high * factor.high};
+            }
+            return product;
+        }
+
+        Vector<Term> terms;
+        Vector<Literal> flat;
+        Vector<Literal> nested;
+        for (const Literal input : circuit_.copy_of_inputs(gate)) {
+            const std::optional<Vector<Term>> ways = terms_of(!input, 0);
+            (ways ? flat : nested).push_back(input);
+            if (ways)
+                terms.insert(terms.end(), ways->begin(), ways->end());
+        }
+        if (nested.empty())
+            return bound_none_of(circuit_, terms, std::ldexp(1, -2 * level_), effort_);
+        if (splits > 0)
+            return split(flat, nested, splits - 1, depth);
+
+        // Fréchet's bounds hold however the inputs depend on each other.
+        nested.push_back(circuit_.conjunction(span_of(flat)));
+        Interval all = {1, 1};
+        for (const Literal input : nested) {
+            const Interval one = estimate(input, 0, depth);
+            all = {std::max(0.0, all.low + one.low - 1), std::min(all.high, one.high)};
+        }
+        return all;
+    }
+
+    // A nested input is an OR. Its negation joins the other inputs, one level flatter:
+    // P(rest & input) = P(rest) - P(rest & !input).
+    Interval split(Vector<Literal> &flat, const Vector<Literal> &nested, int splits, int depth) {
+        flat.insert(flat.end(), nested.begin() + 1, nested.end());
+        const Literal rest = circuit_.conjunction(span_of(flat));
+        const Interval whole = estimate(rest, splits, depth);
+        const Interval other = estimate(circuit_.conjunction(rest, !nested.front()), splits, depth);
+        return Interval{whole.low - other.high, whole.high - other.low} & kAnything;
+    }
+
+    // The literal as an OR of terms, if a few will do.
+    std::optional<Vector<Term>> terms_of(Literal literal, std::size_t depth) {
+        const Node node = node_of(literal);
+        if (!circuit_.is_gate(node))
+            return Vector<Term>{Term{literal}};
+        if (depth > kMaxExpansion)
+            return std::nullopt;
+
+        Vector<Term> all(is_negated(literal) ? 0 : 1);
+        for (const Literal input : circuit_.inputs(node)) {
+            const auto part = terms_of(negate_if(is_negated(literal), input), depth + 1);
+            if (!part)
+                return std::nullopt;
+            if (is_negated(literal))
+                all.insert(all.end(), part->begin(), part->end());
+            else
+                all = multiply_out(all, *part);
+            if (all.size() > kMaxExpansion)
+                return std::nullopt;
+        }
+        return all;
+    }
+
+    Vector<Term> multiply_out(const Vector<Term> &left, const Vector<Term> &right) {
+        Vector<Term> products;
+        for (const Term &a : left) {
+            for (const Term &b : right) {
+                effort_.spend(sizeof(Term) + (a.size() + b.size()) * sizeof(Literal));
+                Term term;
+                std::set_union(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(term));
+                const auto opposed = [](Literal x, Literal y) { return x == !y; };
+                if (std::adjacent_find(term.begin(), term.end(), opposed) == term.end())
+                    products.push_back(std::move(term));
+            }
+        }
+        return products;
+    }
+
+    Circuit &circuit_;
+    int level_;
+    Budget &effort_;
+};
+
+class Narrowing {
+  public:
+    // Rounding errors grow at most with the number of operations, and so with the formula's size.
+    Narrowing(lineage::View formula, double width)
+        : formula_(formula),
+          width_(width),
+          rounding_(static_cast<double>(formula.size()) * DBL_EPSILON) {}
+
+    Interval known() const { return known_; }
+
+    bool run_round(std::size_t effort) {
+        try {
+            // With no room for rounding, the exact value has to stand for itself.
+            const double p = exact(formula_, effort);
+            const double margin = std::min(p * rounding_, width_ / 4);
+            known_ = Interval{p - margin, p + margin} & kAnything;
+            if (!narrow_enough())
+                known_ = {p, p};
+            return true;
+        } catch (const OverBudget &) {
+            return estimate(effort);
+        }
+    }
+
+  private:
+    static constexpr int kMaxLevel = 40;
+
+    bool narrow_enough() const { return known_.high - known_.low <= width_; }
+
+    bool estimate(std::size_t effort) {
+        try {
+            Problem problem({formula_}, Purpose::Probability, effort);
+            for (; level_ < kMaxLevel && !narrow_enough(); level_++) {
+                const Interval found =
+                    Estimator(problem.circuit, level_, problem.budget).estimate(problem.roots[0]);
+                known_ = known_ & Interval{found.low - rounding_, found.high + rounding_};
+            }
+            return narrow_enough();
+        } catch (const OverBudget &) {
+            return false;
+        }
+    }
+
+    lineage::View formula_;
+    double width_;
+    double rounding_;
+    Interval known_ = kAnything;
+    int level_ = 0;
+};
+
+}  // namespace
+
+Interval bounds(lineage::View formula, double width, std::size_t memory_limit) {
+    if (!(width >= 0))
+        throw Error(Condition::InvalidParameterValue,
+                    "width must be 0 or more, not " + number_text(width));
+
+    Narrowing narrowing(formula, width);
+    for (std::size_t effort = std::size_t{1} << 20;; effort *= 4) {
+        if (narrowing.run_round(std::min(effort, memory_limit)))
+            return narrowing.known();
+        if (effort >= memory_limit)
+            break;
+    }
+    throw Error(
+        Condition::ConfigurationLimitExceeded,
+        "could not narrow the bounds to " + number_text(width) + " within tpset.probability_mem",
+        "The probability is between " + number_text(narrowing.known().low) + " and " +
+            number_text(narrowing.known().high) + ".",
+        "Allow a larger width, use probability_approx(), or raise tpset.probability_mem.");
+}
+
+}  // namespace tpset::probability

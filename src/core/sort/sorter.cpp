@@ -1,0 +1,85 @@
+#include "core/sort/sorter.h"
+
+#include <algorithm>
+
+namespace tpset::sort {
+
+Row *Sorter::add_after_spill(std::size_t size) {
+    spill();
+    return store_.add(size);
+}
+
+void Sorter::spill() {
+    if (!writer_) {
+        merged_file_ = files_.create();
+        writer_.emplace(files_, *merged_file_);
+    }
+    radix_.sort();
+
+    const std::uint64_t begin = writer_->position();
+    for (Rows rows; !(rows = radix_.next(batch_, kBatch)).empty();) {
+        for (const Row *row : rows)
+            writer_->append(row->bytes());
+    }
+    runs_.push_back({writer_->file(), begin, writer_->position()});
+    writer_->flush();
+    disk_bytes_ = std::max(disk_bytes_, writer_->position());
+    store_.clear();
+}
+
+void Sorter::finish() {
+    if (!writer_)
+        return radix_.sort();
+    spill();
+    store_.release();
+    merge_down();
+    rewind();
+}
+
+void Sorter::rewind() {
+    if (writer_)
+        merger_.emplace(files_, span_of(runs_), memory_);
+    else
+        radix_.rewind();
+}
+
+// Merges until one pass can take all runs.
+void Sorter::merge_down() {
+    const std::size_t fan_in = std::max<std::size_t>(memory_ / Merger::kMinBuffer, 2);
+    while (runs_.size() > fan_in) {
+        FileWriter writer(files_, files_.create());
+        Vector<Run> longer;
+        for (std::size_t first = 0; first < runs_.size(); first += fan_in) {
+            const std::uint64_t begin = writer.position();
+            Merger merger(files_, {&runs_[first], std::min(fan_in, runs_.size() - first)}, memory_);
+            for (Rows rows; !(rows = merger.next(batch_, kBatch)).empty();) {
+                for (const Row *row : rows)
+                    writer.append(row->bytes());
+            }
+            longer.push_back({writer.file(), begin, writer.position()});
+        }
+        writer.flush();
+        close_merged_file();
+        merged_file_ = writer.file();
+        runs_.swap(longer);
+    }
+}
+
+void Sorter::close_merged_file() {
+    if (merged_file_)
+        files_.close(*std::exchange(merged_file_, std::nullopt));
+}
+
+void Sorter::clear() {
+    merger_.reset();
+    writer_.reset();
+    close_merged_file();
+    runs_.clear();
+    store_.clear();
+}
+
+Rows Sorter::next_rows() {
+    return merger_ ? merger_->next(batch_, kBatch) : radix_.next(batch_, kBatch);
+}
+
+}  // namespace tpset::sort

@@ -1,0 +1,57 @@
+// Sorts decoded rows within a memory limit: in memory if they fit, and else in runs on disk.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "core/base/memory.h"
+#include "core/sort/merger.h"
+#include "core/sort/radix.h"
+
+namespace tpset::sort {
+
+class Sorter final : public RowSource, public HostAllocated {
+  public:
+    Sorter(Files &files, std::size_t memory) : files_(files), memory_(memory), store_(memory) {}
+
+    // Room for a row, to be filled before the next call.
+    Row *add(std::size_t size) {
+        Row *row = store_.add(size);
+        return row != nullptr ? row : add_after_spill(size);
+    }
+
+    // add() all rows, finish(), and read. rewind() reads them again.
+    void finish();
+    void rewind();
+
+    // Forgets the rows, to take others into the same memory.
+    void clear();
+
+    Rows next_rows() override;
+
+    std::size_t peak_memory() const { return store_.peak_bytes(); }
+    std::uint64_t disk_bytes() const { return disk_bytes_; }
+
+  private:
+    static constexpr std::size_t kBatch = 16;
+
+    Row *add_after_spill(std::size_t size);
+    void spill();
+    void merge_down();
+    void close_merged_file();
+
+    Files &files_;
+    std::size_t memory_;
+    RowStore store_;
+    RadixSort radix_{store_};
+
+    std::optional<FileWriter> writer_;
+    Vector<Run> runs_;
+    std::optional<FileId> merged_file_;
+    std::optional<Merger> merger_;
+    std::uint64_t disk_bytes_ = 0;
+
+    const Row *batch_[kBatch] = {};
+};
+
+}  // namespace tpset::sort

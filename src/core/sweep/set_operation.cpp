@@ -1,0 +1,96 @@
+// The set operations. All rows of a group have the same fact, so a window has one lineage on each
+// side and gives at most one row.
+#include "core/sweep/set_operation.h"
+
+#include "core/probability/probability.h"
+#include "core/sweep/advancer.h"
+#include "core/sweep/disjunction.h"
+#include "core/sweep/open_row.h"
+
+namespace tpset::sweep {
+namespace {
+
+template <bool kDecoded>
+class SetOperation final : public Sweep {
+  public:
+    using Ticket = const Disjunction::Term *;
+
+    explicit SetOperation(const Setup &setup)
+        : setup_(setup), meaning_(meaning_of(setup.operation)), advancer_(setup) {}
+
+    Ticket enter(Side side, const Row &row) { return valid_[side].add(row.lineage()); }
+    void leave(Side side, Ticket ticket) { valid_[side].remove(ticket); }
+
+    bool next(Result &result) override {
+        const bool windows = setup_.operation == Operation::Windows;
+        while (advancer_.advance(*this)) {
+            ByteBuffer &coming = ended_.lineage;
+            if (windows)
+                pair_lineages(coming);
+            else
+                combine_lineages(coming);
+            if (open_.continues_with(coming))
+                continue;
+            if (!windows && !coming.empty() &&
+                !probability::possible(coming.view(), setup_.probability_memory)) {
+                coming.clear();
+                setup_.statistics->dropped++;
+            }
+
+            open_.replace(ended_, advancer_.position(), *setup_.domain);
+            if (ended_.lineage.empty())
+                continue;
+            result.group = &advancer_.group();
+            result.lower = ended_.lower.get();
+            result.upper = advancer_.position();
+            result.lineage = ended_.lineage.view();
+            if (windows)
+                unpair_lineages(result);
+            return true;
+        }
+        return false;
+    }
+
+  private:
+    void combine_lineages(ByteBuffer &out) {
+        if ((meaning_.needs[kLeft] && valid_[kLeft].empty()) ||
+            (meaning_.needs[kRight] && valid_[kRight].empty()))
+            out.clear();
+        else
+            concatenate(meaning_.single[kLeft], valid_[kLeft].value(), valid_[kRight].value(), out);
+    }
+
+    // A window's "lineage" is the size of r's, then r's and s's.
+    void pair_lineages(ByteBuffer &out) {
+        out.clear();
+        if (valid_[kLeft].empty() && valid_[kRight].empty())
+            return;
+        const lineage::View left = valid_[kLeft].value();
+        store(out.extend(sizeof(std::size_t)), left.size());
+        out.append(left);
+        out.append(valid_[kRight].value());
+    }
+
+    static void unpair_lineages(Result &result) {
+        const auto left_size = load<std::size_t>(result.lineage.data());
+        result.right_lineage = result.lineage.substr(sizeof left_size + left_size);
+        result.lineage = result.lineage.substr(sizeof left_size, left_size);
+    }
+
+    const Setup setup_;
+    const Meaning meaning_;
+    Advancer<Ticket, kDecoded> advancer_;
+    Disjunction valid_[2];
+    OpenRow open_;
+    OpenRow ended_;
+};
+
+}  // namespace
+
+std::unique_ptr<Sweep> make_set_operation(const Setup &setup) {
+    if (setup.domain->points_decoded)
+        return std::make_unique<SetOperation<true>>(setup);
+    return std::make_unique<SetOperation<false>>(setup);
+}
+
+}  // namespace tpset::sweep

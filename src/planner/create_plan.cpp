@@ -1,0 +1,239 @@
+#include "planner/create_plan.h"
+
+#include "planner/explain.h"
+
+extern "C" {
+#include "catalog/pg_type.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/planmain.h"
+#include "optimizer/restrictinfo.h"
+#include "optimizer/tlist.h"
+#include "utils/builtins.h"
+}
+
+namespace tpset::planner {
+namespace {
+
+using executor::LawaSpec;
+using executor::Layout;
+
+List *vars_in(const void *expressions) {
+    return pull_var_clause(pg::as_node(expressions), PVC_RECURSE_PLACEHOLDERS);
+}
+
+// A LAWA node's scan columns: the Vars that anything in the node reads, each once.
+class ScanColumns {
+  public:
+    ScanColumns(const Sweep *sweep, const Result *result) : sweep_(sweep), result_(result) {}
+
+    void need(const void *expressions) {
+        for (Var *var : pg::each<Var>(vars_in(expressions))) {
+            const auto relation = static_cast<Index>(var->varno);
+            if (tlist_member(pg::as_expr(var), target_list) != nullptr)
+                continue;
+            if (relation == sweep_->relation)
+                add(var, source_of(var->varattno));
+            else if (result_ != nullptr && relation == result_->relation)
+                add_result(var);
+        }
+    }
+
+    List *target_list = NIL;
+    List *sources = NIL;
+    List *computed = NIL;
+    List *checks = NIL;
+    List *checked_names = NIL;
+
+  private:
+    void add(Var *var, int source) {
+        add_column(target_list, pg::copy_of(var), "column");
+        sources = lappend_int(sources, source);
+    }
+
+    int source_of(int column) const {
+        const Roles &roles = sweep_->roles;
+        return column == roles.time            ? executor::kTime
+               : column == roles.lineage       ? executor::kLineage
+               : column == roles.right_lineage ? executor::kRightLineage
+               : column == roles.probability   ? executor::kProbability
+                                               : column - 1;
+    }
+
+    void add_result(Var *var) {
+        if (var->varattno != 0 && result_column(var).value == nullptr)
+            return add(var, source_of(result_column(var).source));
+        Node *value = var->varattno == 0 ? whole_row(var) : value_of(result_column(var));
+        add(var, executor::kComputed);
+        computed = lappend(computed, value);
+        need(value);
+    }
+
+    // A view keeps the types that its columns had when it was made.
+    const ResultColumn &result_column(const Var *var) const {
+        const int index = var->varattno - 1;
+        if (index >= result_->tuple->natts || result_->columns[index].source == 0 ||
+            TupleDescAttr(result_->tuple, index)->atttypid != var->vartype)
+            ereport(
+                ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+                errmsg(
+                    "column %d of the first operand of %s has changed since the query was parsed",
+                    var->varattno, sweep_->call.name),
+                errhint("Prepare the statement again."));
+        return result_->columns[index];
+    }
+
+    Node *value_of(const ResultColumn &column) {
+        if (column.check != nullptr && !list_member(checks, column.check)) {
+            checks = lappend(checks, pg::copy_of(column.check));
+            checked_names = lappend(checked_names, makeString(pstrdup(column.name)));
+        }
+        return pg::copy_of(column.value);
+    }
+
+    Node *whole_row(const Var *var) {
+        RowExpr *row = pg::make_row(result_->tuple->tdtypeid, COERCE_IMPLICIT_CAST);
+        for (int i = 0; i < result_->tuple->natts; i++) {
+            const ResultColumn &column = result_->columns[i];
+            const FormData_pg_attribute *attribute = TupleDescAttr(result_->tuple, i);
+            const void *value = makeNullConst(INT4OID, -1, InvalidOid);
+            if (column.source != 0)
+                value = column.value != nullptr
+                            ? value_of(column)
+                            : pg::as_node(makeVar(static_cast<int>(sweep_->relation),
+                                                  static_cast<AttrNumber>(column.source),
+                                                  attribute->atttypid, attribute->atttypmod,
+                                                  attribute->attcollation, 0));
+            row->args = lappend(row->args, pg::as_node(value));
+            if (var->vartype == RECORDOID)
+                row->colnames =
+                    lappend(row->colnames, makeString(pstrdup(NameStr(attribute->attname))));
+        }
+        return pg::as_node(row);
+    }
+
+    const Sweep *sweep_;
+    const Result *result_;
+};
+
+void set_estimate(Plan *plan, const Estimate &estimate) {
+    plan->startup_cost = estimate.startup_cost;
+    plan->total_cost = estimate.total_cost;
+    plan->plan_rows = estimate.rows;
+    plan->plan_width = estimate.width;
+    plan->parallel_safe = estimate.parallel_safe;
+}
+
+Layout layout_of(const Operand &operand, const SweepPath &path) {
+    Layout layout = {operand.label,
+                     path.order,
+                     operand.keys,
+                     operand.strict_keys,
+                     NIL,
+                     operand.roles.time,
+                     operand.roles.lineage,
+                     operand.roles.probability,
+                     NIL};
+    const Sweep *sweep = path.sweep;
+    // Of s, a semi or anti join needs no more than the key, unless there is a further condition.
+    const bool needs_facts = &operand == sweep->operands[kLeft] ||
+                             meaning_of(sweep->operation()).pairs || sweep->condition != NIL;
+    if (is_join(sweep->operation()) && needs_facts)
+        layout.facts = operand.roles.facts;
+    for (const TargetEntry *column : pg::each<TargetEntry>(operand.columns))
+        layout.column_names = lappend(layout.column_names, makeString(column->resname));
+    return layout;
+}
+
+class Builder {
+  public:
+    explicit Builder(const List *leaf_plans) : leaf_plans_(leaf_plans) {}
+
+    // `result` is for the top node only.
+    CustomScan *lawa(const SweepPath &path, List *target_list, List *quals, const Result *result,
+                     bool leads) {
+        check_stack_depth();
+        const Sweep *sweep = path.sweep;
+        ScanColumns columns(sweep, result);
+        // The target list's go first: where it has just these, it needs no projection.
+        for (const List *expressions : {target_list, quals, sweep->condition})
+            columns.need(expressions);
+
+        CustomScan *node = makeNode(CustomScan);
+        LawaSpec spec = {sweep->operation(),
+                         sweep->functions,
+                         NIL,
+                         columns.sources,
+                         columns.checked_names,
+                         leads,
+                         describe_sweep(sweep, columns.sources)};
+        for (size_t i = 0; i < path.all_inputs().size(); i++) {
+            List *layout = executor::pack(layout_of(*sweep->operands[i], path));
+            spec.layouts = lappend(spec.layouts, layout);
+            node->custom_plans =
+                lappend(node->custom_plans,
+                        input(*sweep->operands[i], path.inputs[i], layout, path.parallel));
+        }
+
+        node->methods = &executor::kLawaMethods;
+        node->flags = CUSTOMPATH_SUPPORT_PROJECTION;
+        node->scan.plan.targetlist = target_list;
+        node->scan.plan.qual = quals;
+        node->scan.plan.parallel_aware = path.parallel;
+        node->custom_scan_tlist = columns.target_list;
+        node->custom_exprs =
+            pg::list_of({pg::copy_of(sweep->condition), columns.computed, columns.checks});
+        node->custom_private = executor::pack(spec);
+        set_estimate(&node->scan.plan, path.estimate);
+        return node;
+    }
+
+  private:
+    Plan *input(const Operand &operand, const InputPath &path, List *layout, bool parallel) {
+        const bool sorted = path.sorting != Sorting::None;
+        Plan *plan = path.leaf != nullptr
+                         ? pg::nth<Plan>(leaf_plans_, next_leaf_++)
+                         : &lawa(*path.nested, pg::copy_of(operand.columns), NIL, nullptr, sorted)
+                                ->scan.plan;
+        if (!sorted)
+            return plan;
+
+        if (path.sorting == Sorting::Stock) {
+            plan = &make_sort_from_sortclauses(sort_clauses(operand, plan->targetlist), plan)->plan;
+        } else {
+            CustomScan *sort = makeNode(CustomScan);
+            sort->methods = &executor::kSortMethods;
+            sort->scan.plan.targetlist = pg::copy_of(plan->targetlist);
+            sort->scan.plan.parallel_aware = parallel;
+            sort->custom_scan_tlist = pg::copy_of(plan->targetlist);
+            sort->custom_plans = pg::list_of({plan});
+            sort->custom_private = executor::pack(
+                executor::SortSpec{layout, path.workers() > 0, describe_sort(operand)});
+            plan = &sort->scan.plan;
+        }
+        set_estimate(plan, path.estimate);
+        return plan;
+    }
+
+    const List *leaf_plans_;
+    int next_leaf_ = 0;
+};
+
+Plan *make_plan(PlannerInfo * /*root*/, RelOptInfo * /*rel*/, CustomPath *path, List *target_list,
+                List *clauses, List *leaf_plans) {
+    const auto *details = pg::nth<PathDetails>(path->custom_private, 0);
+    List *quals = extract_actual_clauses(list_difference_ptr(clauses, details->absorbed), false);
+
+    // A projection above may leave the target list empty for now, and fill it in later.
+    List *wanted =
+        target_list != NIL ? target_list : make_tlist_from_pathtarget(path->path.pathtarget);
+    CustomScan *node =
+        Builder(leaf_plans).lawa(*details->path, wanted, quals, details->result, true);
+    node->scan.plan.targetlist = target_list;
+    return &node->scan.plan;
+}
+
+}  // namespace
+
+const CustomPathMethods kPathMethods = {"LAWA", make_plan, nullptr};
+
+}  // namespace tpset::planner

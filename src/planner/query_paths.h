@@ -1,0 +1,28 @@
+// Paths for a leaf's query, from the server's own planner.
+#pragma once
+
+#include "analyzer/algebra.h"
+
+namespace tpset::planner {
+
+// SubqueryScan paths, whose columns are the operand's.
+struct LeafPaths {
+    Path *cheapest;
+    Path *in_order;  // by keys and time without a sort, if there is such a path
+    Path *partial;   // if there is one
+    bool has_index;
+};
+
+// What a tree is planned for.
+struct Request {
+    Relids outer;   // other relations whose columns the filters and time slices read
+    int partition;  // read only this partition of every leaf; -1 for all
+};
+
+LeafPaths plan_leaf(PlannerInfo *root, const Operand &operand, List *filters,
+                    const Request &request);
+
+// ORDER BY the operand's keys and time; marks the columns in `target_list`.
+List *sort_clauses(const Operand &operand, List *target_list);
+
+}  // namespace tpset::planner

@@ -1,9 +1,0 @@
-#pragma once
-
-#include "sweep/sweep.h"
-
-namespace tpset::sweep {
-
-std::unique_ptr<Sweep> make_join(const Setup &setup);
-
-}  // namespace tpset::sweep

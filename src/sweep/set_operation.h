@@ -1,9 +1,0 @@
-#pragma once
-
-#include "sweep/sweep.h"
-
-namespace tpset::sweep {
-
-std::unique_ptr<Sweep> make_set_operation(const Setup &setup);
-
-}  // namespace tpset::sweep
