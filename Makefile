@@ -1,5 +1,4 @@
 EXTENSION = tpset
-EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" tpset.control)
 
 # The core knows nothing of PostgreSQL; the rest connects it to the server.
 SERVER_DIRS = pg analyzer planner executor functions
@@ -8,10 +7,9 @@ SERVER_SOURCES := $(sort $(wildcard $(foreach d,$(SERVER_DIRS),src/$d/*.cpp src/
 
 MODULE_big = tpset
 OBJS = $(CORE_SOURCES:.cpp=.o) $(SERVER_SOURCES:.cpp=.o)
-DATA = $(wildcard sql/tpset--*--*.sql)
-DATA_built = sql/tpset--$(EXTVERSION).sql
-REGRESS = setup paper errata lineage probability operands meaning errors joins plans pushdown \
-          facts node prepared access partitions parallel limits timeline formats install
+# A new installation runs the updates too, so it cannot differ from an updated one.
+DATA_built = $(patsubst sql/install/%,sql/tpset--%.sql,$(wildcard sql/install/*))
+REGRESS = setup $(filter-out setup tpset--%,$(sort $(basename $(notdir $(wildcard sql/*.sql)))))
 REGRESS_OPTS = --load-extension=tpset --encoding=UTF8 --no-locale
 EXTRA_CLEAN = $(OBJS:.o=.d) build output_iso
 
@@ -30,8 +28,9 @@ include $(PGXS)
 # Without the server's include path, the core cannot come to depend on it.
 $(CORE_SOURCES:.cpp=.o): override CPPFLAGS := $(filter-out -I/%,$(filter -I% -D%,$(CPPFLAGS)))
 
-sql/tpset--$(EXTVERSION).sql: $(sort $(wildcard sql/install/*.sql))
+.SECONDEXPANSION:
+$(DATA_built): sql/tpset--%.sql: $$(sort $$(wildcard sql/install/$$*/*.sql))
 	cat $^ > $@
 
 -include $(OBJS:.o=.d)
-include test/tests.mk bench/bench.mk scripts/package.mk
+include test/tests.mk $(wildcard test/*/tests.mk) bench/bench.mk scripts/package.mk

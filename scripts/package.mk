@@ -3,7 +3,8 @@ DISTVERSION := $(shell sed -n 's/^  "version": "\(.*\)",/\1/p' META.json)
 DIST = tpset-$(DISTVERSION)
 
 dist: $(DATA_built)
-	git archive --format=zip --prefix=$(DIST)/sql/ --add-file=$< --prefix=$(DIST)/ -o $(DIST).zip HEAD
+	git archive --format=zip --prefix=$(DIST)/sql/ $(addprefix --add-file=,$^) \
+	    --prefix=$(DIST)/ -o $(DIST).zip HEAD
 
 # postgresql-NN-tpset, into build/deb. Needs the Build-Depends of debian/control.in.
 deb:
