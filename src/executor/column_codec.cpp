@@ -23,11 +23,15 @@ void ColumnCodec::init(TupleDesc tuple, const List *columns) {
         decoded_ &=
             pg::likeness_of(attribute->atttypid, attribute->attcollation) != pg::Likeness::Opaque;
 
+        // The facts of a bag are only carried, and need no order.
+        const Oid less = lookup_type_cache(attribute->atttypid, TYPECACHE_LT_OPR)->lt_opr;
+        if (!OidIsValid(less) ||
+            (type_is_collatable(attribute->atttypid) && !OidIsValid(attribute->attcollation)))
+            continue;
         column.order = palloc0_object(SortSupportData);
         column.order->ssup_cxt = CurrentMemoryContext;
         column.order->ssup_collation = attribute->attcollation;
-        PrepareSortSupportFromOrderingOp(
-            lookup_type_cache(attribute->atttypid, TYPECACHE_LT_OPR)->lt_opr, column.order);
+        PrepareSortSupportFromOrderingOp(less, column.order);
     }
 }
 

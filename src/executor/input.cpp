@@ -10,7 +10,7 @@ namespace tpset::executor {
 
 void Input::init(PlanState *child, const Layout &layout) {
     plan = child;
-    sort = SortNode::behind(child);
+    sort = NodeState<SortNode>::behind(child);
     reader.init(layout, ExecGetResultType(child));
     per_tuple_ = AllocSetContextCreate(CurrentMemoryContext, "LAWA input", ALLOCSET_SMALL_SIZES);
 }

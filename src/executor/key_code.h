@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/hash.h"
-#include "executor/spec.h"
+#include "executor/sort_spec.h"
 
 namespace tpset::executor {
 

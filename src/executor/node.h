@@ -1,4 +1,4 @@
-// What the two nodes share: being a C++ object behind a CustomScanState.
+// What all nodes share: being a C++ object behind a CustomScanState.
 //
 // A node's object lives in the query's memory context and has no destructor. The core objects that
 // it points to own nothing but memory, all of it in a context of the node, so resetting that
@@ -21,6 +21,13 @@ struct NodeState {
     Impl *impl;
 
     static Impl &of(void *node) { return *static_cast<NodeState *>(node)->impl; }
+
+    // nullptr if the node is something else.
+    static Impl *behind(PlanState *node) {
+        const bool is_ours =
+            IsA(node, CustomScanState) && castNode(CustomScanState, node)->methods == methods();
+        return is_ours ? &of(node) : nullptr;
+    }
 
     static Node *create(CustomScan * /*plan*/) {
         auto *state = palloc0_object(NodeState);

@@ -5,13 +5,15 @@
 #include "core/probability/probability.h"
 #include "core/sweep/sweep.h"
 #include "executor/input.h"
+#include "executor/lawa_spec.h"
 #include "pg/settings.h"
 
 namespace tpset::executor {
 
 class Output {
   public:
-    void init(CustomScanState *node, const LawaSpec &spec, Input *inputs);
+    void init(CustomScanState *node, sweep::Operation operation, const List *sources,
+              Input *inputs);
 
     // Fills the scan slot, in the per-tuple context. Returns false if the row is left out.
     bool store(const sweep::Result &result) {
@@ -31,8 +33,6 @@ class Output {
         }
         slot->tts_flags &= ~TTS_FLAG_EMPTY;
         slot->tts_nvalid = static_cast<AttrNumber>(column_count_);
-        if (computed_ != NIL)
-            compute_columns(slot);
         return true;
     }
 
@@ -77,7 +77,6 @@ class Output {
 
     void read_facts(const sweep::Result &result);
     void read_join_facts(Bytes left, Bytes right);
-    void compute_columns(TupleTableSlot *slot);
 
     CustomScanState *node_ = nullptr;
     Input *inputs_ = nullptr;
@@ -86,9 +85,6 @@ class Output {
     bool wants_facts_ = false;
     int column_count_ = 0;
     int *sources_ = nullptr;
-    List *computed_ = NIL;
-    List *checks_ = NIL;
-    List *checked_names_ = NIL;
 
     // A set operation's facts are read once for each group.
     uint64 group_serial_ = 0;

@@ -68,6 +68,14 @@ class RowReader {
                 blank_};
     }
 
+    // The values of a Row's key. Those by reference go into the current context.
+    void read_key(uint64 code, Bytes key, Datum *values, bool *nulls) const {
+        if (!code_is_key(layout_.order))
+            return keys.read(key, values, nulls);
+        nulls[0] = !key.empty();
+        values[0] = key_of(code, layout_.order);
+    }
+
     ColumnCodec keys;
     ColumnCodec facts;
     RangeCodec time;

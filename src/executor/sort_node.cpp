@@ -21,12 +21,6 @@ size_t memory_limit() {
 
 const CustomScanMethods kSortMethods = {SortNode::kName, NodeState<SortNode>::create};
 
-SortNode *SortNode::behind(PlanState *node) {
-    const bool is_ours = IsA(node, CustomScanState) &&
-                         castNode(CustomScanState, node)->methods == NodeState<SortNode>::methods();
-    return is_ours ? &NodeState<SortNode>::of(node) : nullptr;
-}
-
 SortNode::SortNode(CustomScanState *node, int flags)
     : node_(node),
       spec_(unpack<SortSpec>(castNode(CustomScan, node->ss.ps.plan)->custom_private)),

@@ -31,9 +31,6 @@ class SortNode final : public RowSource {
         pg_atomic_uint64 memory_bytes;
     };
 
-    // nullptr if the node is something else.
-    static SortNode *behind(PlanState *node);
-
     SortNode(CustomScanState *node, int flags);
 
     // Core side.

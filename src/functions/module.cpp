@@ -1,7 +1,7 @@
 // What happens when the library is loaded.
 #include "pg/server.h"
 
-#include "executor/spec.h"
+#include "executor/lawa_spec.h"
 #include "pg/settings.h"
 #include "planner/hooks.h"
 

@@ -10,17 +10,33 @@ namespace tpset::settings {
 
 bool enable_tuned_sort = true;
 bool enable_partitionwise = true;
+bool enable_pushdown = true;
+bool enable_pair_join = true;
+bool enable_running_state = true;
 int probability_mem = 256 * 1024;
 
-void define() {
-    DefineCustomBoolVariable("tpset.enable_tuned_sort", "Enables the planner's use of TPSort.",
-                             "When off, operands go through a stock Sort.", &enable_tuned_sort,
-                             enable_tuned_sort, PGC_USERSET, GUC_EXPLAIN, nullptr, nullptr,
-                             nullptr);
-    DefineCustomBoolVariable("tpset.enable_partitionwise",
-                             "Enables sweeping operands partition by partition.", nullptr,
-                             &enable_partitionwise, enable_partitionwise, PGC_USERSET, GUC_EXPLAIN,
+namespace {
+
+void define_switch(const char *name, const char *description, bool &value) {
+    DefineCustomBoolVariable(name, description, nullptr, &value, value, PGC_USERSET, GUC_EXPLAIN,
                              nullptr, nullptr, nullptr);
+}
+
+}  // namespace
+
+void define() {
+    define_switch("tpset.enable_tuned_sort", "Enables the planner's use of TPSort.",
+                  enable_tuned_sort);
+    define_switch("tpset.enable_partitionwise", "Enables sweeping operands partition by partition.",
+                  enable_partitionwise);
+    define_switch("tpset.enable_pushdown", "Enables moving filters and sort orders through sweeps.",
+                  enable_pushdown);
+    define_switch("tpset.enable_pair_join",
+                  "Enables ordinary joins to find the rows that meet a join's condition.",
+                  enable_pair_join);
+    define_switch("tpset.enable_running_state",
+                  "Enables carrying probabilities and aggregates from one window to the next.",
+                  enable_running_state);
     DefineCustomIntVariable("tpset.probability_mem",
                             "Sets the maximum memory for evaluating one lineage.", nullptr,
                             &probability_mem, probability_mem, 64, MAX_KILOBYTES, PGC_USERSET,

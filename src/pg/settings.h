@@ -7,6 +7,9 @@ namespace tpset::settings {
 
 extern bool enable_tuned_sort;
 extern bool enable_partitionwise;
+extern bool enable_pushdown;
+extern bool enable_pair_join;
+extern bool enable_running_state;
 extern int probability_mem;  // in kB
 
 inline std::size_t probability_bytes() {

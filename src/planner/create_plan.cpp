@@ -159,13 +159,13 @@ class Builder {
             columns.need(expressions);
 
         CustomScan *node = makeNode(CustomScan);
-        LawaSpec spec = {sweep->operation(),
-                         sweep->functions,
-                         NIL,
-                         columns.sources,
-                         columns.checked_names,
-                         leads,
-                         describe_sweep(sweep, columns.sources)};
+        executor::SweepSpec spec = {executor::pack(LawaSpec{sweep->operation(), false}),
+                                    sweep->functions,
+                                    NIL,
+                                    columns.sources,
+                                    columns.checked_names,
+                                    leads,
+                                    describe_sweep(sweep, columns.sources)};
         for (size_t i = 0; i < path.all_inputs().size(); i++) {
             List *layout = executor::pack(layout_of(*sweep->operands[i], path));
             spec.layouts = lappend(spec.layouts, layout);
@@ -181,7 +181,7 @@ class Builder {
         node->scan.plan.parallel_aware = path.parallel;
         node->custom_scan_tlist = columns.target_list;
         node->custom_exprs =
-            pg::list_of({pg::copy_of(sweep->condition), columns.computed, columns.checks});
+            pg::list_of({pg::copy_of(sweep->condition), columns.computed, columns.checks, NIL});
         node->custom_private = executor::pack(spec);
         set_estimate(&node->scan.plan, path.estimate);
         return node;

@@ -5,7 +5,7 @@
 
 namespace tpset::planner {
 
-// For LawaSpec::properties. `sources` are those of the node's scan columns.
+// For SweepSpec::properties. `sources` are those of the node's scan columns.
 List *describe_sweep(const Sweep *sweep, const List *sources);
 
 char *describe_sort(const Operand &operand);
