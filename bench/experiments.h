@@ -48,6 +48,23 @@ constexpr Operation kOperations[] = {Operation::Union, Operation::Except, Operat
 // The folder that TPSET_DATA names, if it is set.
 std::optional<std::filesystem::path> data_folder();
 
+// Defining one at namespace scope adds it to the benchmark. `page` is under docs/.
+struct Experiment {
+    Experiment(const char *its_name, const char *its_page, void (*its_run)(Bench &))
+        : name(its_name), page(its_page), run(its_run) {
+        all().push_back(this);
+    }
+
+    static std::vector<const Experiment *> &all() {
+        static std::vector<const Experiment *> experiments;
+        return experiments;
+    }
+
+    std::string name;
+    std::string page;
+    void (*run)(Bench &);
+};
+
 void headline(Bench &bench);
 void rivals(Bench &bench);
 void robustness(Bench &bench);

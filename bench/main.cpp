@@ -1,5 +1,5 @@
 // Usage, from the top of the checkout: bench [--quick] [EXPERIMENT...]
-// Rewrites the figures in docs/performance.md, or with --quick in a copy under build/.
+// Rewrites the figures in the pages under docs/, or with --quick in a copy under build/.
 #include <fstream>
 #include <iostream>
 #include <thread>
@@ -45,6 +45,8 @@ std::optional<std::filesystem::path> data_folder() {
 
 namespace {
 
+constexpr const char *kMainPage = "performance.md";
+
 void machine(Bench &bench) {
     std::string processor = "unknown processor";
     std::ifstream info("/proc/cpuinfo");
@@ -61,31 +63,35 @@ void machine(Bench &bench) {
                                      ", `shared_buffers` " + server[0][1].c_str() + ".\n");
 }
 
-const std::pair<std::string, void (*)(Bench &)> kExperiments[] = {
-    {"machine", machine},       {"headline", headline},     {"rivals", rivals},
-    {"robustness", robustness}, {"detections", detections}, {"scale", scale},
-    {"joins", joins},           {"lineages", lineages},     {"growth", growth},
+const Experiment kOfMainPage[] = {
+    {"machine", kMainPage, machine},       {"headline", kMainPage, headline},
+    {"rivals", kMainPage, rivals},         {"robustness", kMainPage, robustness},
+    {"detections", kMainPage, detections}, {"scale", kMainPage, scale},
+    {"joins", kMainPage, joins},           {"lineages", kMainPage, lineages},
+    {"growth", kMainPage, growth},
 };
 
 void run(std::vector<std::string> wanted) {
     const bool quick = !wanted.empty() && wanted.front() == "--quick";
-    std::filesystem::path page = "docs/performance.md";
+    const std::filesystem::path docs = quick ? "build/docs" : "docs";
     if (quick) {
         wanted.erase(wanted.begin());
-        std::filesystem::copy_file(page, "build/performance.md",
-                                   std::filesystem::copy_options::overwrite_existing);
-        page = "build/performance.md";
+        std::filesystem::remove_all(docs);
+        std::filesystem::copy("docs", docs, std::filesystem::copy_options::recursive);
     }
+    std::string known;
+    for (const Experiment *experiment : Experiment::all())
+        known += " " + experiment->name;
     for (const std::string &name : wanted) {
-        if (std::none_of(std::begin(kExperiments), std::end(kExperiments),
-                         [&](const auto &known) { return known.first == name; }))
-            throw std::runtime_error("unknown experiment: " + name);
+        if ((known + " ").find(" " + name + " ") == std::string::npos)
+            throw std::runtime_error("unknown experiment " + name + "; there are:" + known);
     }
 
-    Bench bench = {{}, Report(page), quick};
-    for (const auto &[name, experiment] : kExperiments) {
-        if (wanted.empty() || std::count(wanted.begin(), wanted.end(), name) > 0)
-            experiment(bench);
+    for (const Experiment *experiment : Experiment::all()) {
+        if (wanted.empty() || std::count(wanted.begin(), wanted.end(), experiment->name) > 0) {
+            Bench bench = {{}, Report(docs / experiment->page), quick};
+            experiment->run(bench);
+        }
     }
 }
 
