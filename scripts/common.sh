@@ -49,3 +49,10 @@ need_postgresql() {
         export PG_CONFIG=${server%/postgres}/pg_config
     fi
 }
+
+# All that scripts/test builds and runs with.
+need_test_packages() {
+    need_postgresql
+    need_packages git pkgconf libpqxx-dev libcsv-dev libgtest-dev librapidcheck-dev libbdd-dev \
+        libipc-run-perl graphviz
+}
