@@ -66,6 +66,11 @@ class RangeCodec {
                sign_of_infinity(upper) < 0;
     }
 
+    // A bounded cut's point as a value of the range's subtype, and back. Either may point into its
+    // argument or the current context.
+    Datum datum_of(int64 point) const { return static_cast<Datum>(point); }
+    int64 point_of(Datum value) const { return static_cast<int64>(value); }
+
     // For points that are not decoded.
     int compare(int64 a, int64 b) const;
     Bytes point_bytes(int64 point) const;
