@@ -1,0 +1,126 @@
+#include "core/aggregate/measure.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "core/base/error.h"
+#include "core/lineage/combine.h"
+
+namespace tpset::aggregate {
+namespace {
+
+using lineage::View;
+
+constexpr std::int64_t kMaxWeight = std::numeric_limits<std::int64_t>::max();
+constexpr int kMaxSplits = 4096;
+
+// True where the weights of the true terms reach `k`, by cases on the first terms.
+class WideThreshold {
+  public:
+    WideThreshold(const Vector<View> &terms, const Vector<std::int64_t> &weights)
+        : terms_(terms), weights_(weights) {}
+
+    void write(__int128 k, std::size_t first, ByteBuffer &out) {
+        if (k <= 0)
+            return out.assign(lineage::kTrue);
+        __int128 total = 0;
+        for (std::size_t i = first; i < terms_.size(); i++)
+            total += weights_[i];
+        if (total < k)
+            return out.assign(lineage::kFalse);
+        if (++splits_ > kMaxSplits)
+            refuse_enumeration(terms_.size());
+
+        host::poll_stack();
+        ByteBuffer rest;
+        ByteBuffer with_first;
+        write(k - weights_[first], first + 1, rest);
+        lineage::conjoin(terms_[first], rest.view(), with_first);
+        write(k, first + 1, rest);
+        lineage::disjoin(with_first.view(), rest.view(), out);
+    }
+
+  private:
+    const Vector<View> &terms_;
+    const Vector<std::int64_t> &weights_;
+    int splits_ = 0;
+};
+
+}  // namespace
+
+void refuse_enumeration(std::size_t rows) {
+    throw Error(Condition::ProgramLimitExceeded, "aggregate has too many possible values to list",
+                "It ranges over " + std::to_string(rows) + " uncertain rows at one instant.",
+                "Compare it with a constant in HAVING and leave it out of the select list, or ask "
+                "for its mean with expected().");
+}
+
+void Bounds::write(const Measure &measure, Interval interval, const Vector<View> &rows,
+                   ByteBuffer &out) {
+    const bool has_low = interval.low != kNone;
+    const bool has_high = interval.high != kAboveAll;
+    ByteBuffer &low = has_high ? low_ : out;
+    if (!has_low)
+        low.assign(lineage::kTrue);
+    else if (measure.is_sum)
+        sum_reaches(measure, interval.low, rows, low);
+    else
+        any_within(measure, interval, rows, low);
+    if (!has_high)
+        return;
+
+    if (measure.is_sum)
+        sum_reaches(measure, interval.high, rows, high_);
+    else
+        any_within(measure, {interval.high, kAboveAll}, rows, high_);
+    lineage::subtract(low_.view(), high_.view(), out);
+}
+
+void Bounds::any_within(const Measure &measure, Interval interval, const Vector<View> &rows,
+                        ByteBuffer &out) {
+    terms_.clear();
+    for (const Measure::Term &term : measure.terms) {
+        if (term.amount >= interval.low.number && term.amount < interval.high.number)
+            terms_.push_back(rows[term.row]);
+    }
+    lineage::disjoin_all(terms_.data(), terms_.size(), out);
+}
+
+void Bounds::sum_reaches(const Measure &measure, Value value, const Vector<View> &rows,
+                         ByteBuffer &out) {
+    if (value == kAny)
+        return any_within(measure, {}, rows, out);
+
+    terms_.clear();
+    weights_.clear();
+    std::size_t negated = 0;
+    __int128 k = value.number - (measure.base == kNone ? 0 : measure.base.number);
+    for (const Measure::Term &term : measure.terms) {
+        if (term.amount > 0) {
+            terms_.push_back(rows[term.row]);
+            weights_.push_back(term.amount);
+        } else if (term.amount < 0) {
+            // -w if x is the same as -w, and w if not x.
+            if (negated == negations_.size())
+                negations_.emplace_back();
+            lineage::negate(rows[term.row], negations_[negated]);
+            k -= term.amount;
+            for (__int128 left = -__int128{term.amount}; left > 0; left -= kMaxWeight) {
+                terms_.push_back(negations_[negated].view());
+                weights_.push_back(static_cast<std::int64_t>(std::min<__int128>(left, kMaxWeight)));
+            }
+            negated++;
+        }
+    }
+    WideThreshold(terms_, weights_).write(k, 0, out);
+
+    // No rows at all would reach it too, but their sum is NULL.
+    if (measure.base == kNone && value.number <= 0) {
+        const ByteBuffer reached(std::move(out));
+        ByteBuffer any;
+        any_within(measure, {}, rows, any);
+        lineage::conjoin(reached.view(), any.view(), out);
+    }
+}
+
+}  // namespace tpset::aggregate

@@ -1,0 +1,93 @@
+// The result rows of one window of uncertain rows: one for each value of the measures that are
+// shown, with the lineage of "they have that value, and the others pass HAVING".
+//
+// The candidates are in order, so neighbours that pass make an interval, and an interval takes at
+// most two thresholds. With three rows a, b and c:
+//
+//     count(*)       0   1   2   3
+//     HAVING >= 2    -   -   +   +      one row: at_least(2, a, b, c)
+//     HAVING <> 2    +   +   -   +      one row: !at_least(2, a, b, c) | a & b & c
+//
+// Several measures make boxes of intervals. A bound that no candidate lies beyond is left out.
+#pragma once
+
+#include <cstddef>
+
+#include "core/aggregate/candidates.h"
+
+namespace tpset::aggregate {
+
+class Outcomes {
+  public:
+    class Condition {
+      public:
+        virtual bool passes(const Value *values) = 0;
+
+      protected:
+        ~Condition() = default;
+    };
+
+    struct Setup {
+        std::size_t shown;
+        Condition *condition;     // or nullptr
+        bool condition_can_fail;  // it must then see no impossible values
+        bool wants_probabilities;
+        std::size_t probability_memory;
+    };
+
+    struct Outcome {
+        const Value *values;
+        std::size_t begin;  // its candidates
+        std::size_t end;
+        std::size_t first_box;
+        std::size_t end_box;
+    };
+
+    explicit Outcomes(const Setup &setup) : setup_(setup) {}
+
+    // The window must stay as it is while they are used. Too much to enumerate is an Error, before
+    // any lineage is made.
+    void find(const Window &window);
+
+    // In ascending order. Some may be impossible.
+    const Vector<Outcome> &all() const { return outcomes_; }
+
+    // A rough size of the work beyond what is linear in the rows.
+    std::size_t effort() const { return effort_; }
+
+    void write_lineage(const Outcome &outcome, ByteBuffer &out);
+
+    // Whether an outcome with that lineage is possible. `probability` becomes negative unless it is
+    // known without further work.
+    bool weigh(const Outcome &outcome, lineage::View formula, double &probability);
+
+  private:
+    enum class Weighing { Untried, Possibilities, Probabilities, Unusable };
+
+    Interval *box(std::size_t number) { return &boxes_[number * width_]; }
+    std::size_t box_count() const { return boxes_.size() / width_; }
+    bool passes(std::size_t i) const { return passed_before_[i + 1] > passed_before_[i]; }
+
+    void judge();
+    bool is_possible(std::size_t candidate);
+    void cover(std::size_t measure, std::size_t begin, std::size_t end);
+    void split(std::size_t measure, std::size_t begin, std::size_t end);
+    bool same_boxes(std::size_t measure, std::size_t first, std::size_t second);
+    void check_size();
+    void write_box(const Interval *box, std::size_t from, std::size_t to, ByteBuffer &out);
+
+    Setup setup_;
+    const Window *window_ = nullptr;
+    std::size_t width_ = 0;
+    Candidates candidates_;
+    Weighing weighing_ = Weighing::Untried;
+    Vector<std::uint32_t> passed_before_;
+    Vector<Interval> boxes_;  // each has an interval for every measure
+    Vector<Outcome> outcomes_;
+    std::size_t effort_ = 0;
+    Bounds bounds_;
+    ByteBuffer bound_;
+    ByteBuffer conjunction_;
+};
+
+}  // namespace tpset::aggregate

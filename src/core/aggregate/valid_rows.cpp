@@ -1,0 +1,163 @@
+#include "core/aggregate/valid_rows.h"
+
+#include <algorithm>
+
+#include "core/base/pacer.h"
+
+namespace tpset::aggregate {
+namespace {
+
+// What the loose rows may take. Less would make too many blocks, and more would leave the cache.
+constexpr std::size_t kMinLooseBytes = std::size_t{256} << 10;
+constexpr std::size_t kMaxLooseBytes = std::size_t{2} << 20;
+constexpr std::size_t kBlocksPerHeap = 32;
+
+// A row in a block. The bytes of a point by reference follow, and then the payload.
+struct [[gnu::packed]] Header {
+    std::int64_t point;
+    std::uint32_t point_size : 30;
+    std::uint32_t edge : 2;
+    std::uint32_t payload_size;
+};
+
+struct Packed {
+    Cut upper;
+    Bytes point;
+    Bytes payload;
+};
+
+Packed take_row(Bytes &block) {
+    const auto header = load<Header>(block.data());
+    const Bytes point = block.substr(sizeof header, header.point_size);
+    const Bytes payload = block.substr(sizeof header + point.size(), header.payload_size);
+    block.remove_prefix(sizeof header + point.size() + payload.size());
+    return {{header.point, static_cast<Edge>(header.edge)}, point, payload};
+}
+
+template <typename Order>
+auto reversed(Order before) {
+    return [before](const auto &a, const auto &b) { return before(b, a); };
+}
+
+}  // namespace
+
+ValidRows::ValidRows(sweep::Domain &domain, sort::Files &files, std::size_t memory, Mover *mover)
+    : domain_(domain),
+      files_(files),
+      mover_(mover),
+      loose_limit_(std::clamp(memory / 2, kMinLooseBytes, kMaxLooseBytes)),
+      // The allocator may round a block up to twice its size.
+      block_limit_((memory - std::min(memory, loose_limit_)) / 2) {}
+
+void ValidRows::pack() {
+    if (domain_.points_decoded)
+        std::sort(loose_.begin(), loose_.end(), DecodedOrder());
+    else
+        paced_sort(loose_.begin(), loose_.end(), DomainOrder{&domain_});
+    // What is in order is a heap.
+    const std::size_t kept = loose_.size() / 4;
+    for (std::size_t first = kept; first < loose_.size();)
+        first = pack_block(first);
+    loose_.resize(kept);
+}
+
+// Packs loose rows from `first` on, and returns the first that did not fit.
+std::size_t ValidRows::pack_block(std::size_t first) {
+    host::poll();
+    const Entry block = claim(loose_[first].upper());
+    buffer_.clear();
+    const std::size_t bytes_before = loose_bytes_;
+    for (; first < loose_.size() && bytes_before - loose_bytes_ < loose_limit_ / kBlocksPerHeap;
+         first++) {
+        const Cut upper = loose_[first].upper();
+        const Slot slot = loose_[first].slot();
+        const Bytes payload = slots_[slot].bytes.view();
+        const Bytes point = domain_.points_by_reference && upper.is_bounded()
+                                ? domain_.point_bytes(upper.point)
+                                : Bytes();
+        const Header header = {upper.point, static_cast<std::uint32_t>(point.size()),
+                               static_cast<std::uint32_t>(upper.edge),
+                               static_cast<std::uint32_t>(payload.size())};
+        char *at = buffer_.extend(sizeof header + point.size() + payload.size());
+        copy_bytes(copy_bytes(store(at, header), point), payload);
+        if (mover_ != nullptr)
+            mover_->move(slot, block.slot(), payload);
+        release(slot);
+    }
+    keep_block(block);
+    return first;
+}
+
+void ValidRows::keep_block(Entry entry) {
+    ByteBuffer &bytes = slots_[entry.slot()].bytes;
+    blocks_.push_back({entry, file_size_, buffer_.size()});
+    std::push_heap(blocks_.begin(), blocks_.end(), reversed(DomainOrder{&domain_}));
+    if (block_bytes_ + buffer_.size() <= block_limit_) {
+        bytes = ByteBuffer(buffer_.view());
+        block_bytes_ += buffer_.size();
+        return;
+    }
+    bytes = {};
+    if (!file_)
+        file_ = files_.create();
+    files_.write(*file_, file_size_, buffer_.view());
+    file_size_ += buffer_.size();
+    blocks_in_file_++;
+}
+
+Bytes ValidRows::bytes_of(const Block &block, ByteBuffer &buffer) const {
+    if (const ByteBuffer &bytes = slots_[block.slot()].bytes; !bytes.empty())
+        return bytes.view();
+    buffer.clear();
+    files_.read(*file_, block.offset, buffer.extend(block.size), block.size);
+    return buffer.view();
+}
+
+void ValidRows::unpack() {
+    host::poll();
+    if (loose_bytes_ > loose_limit_ && loose_.size() >= kMinLoose)
+        pack();
+    std::pop_heap(blocks_.begin(), blocks_.end(), reversed(DomainOrder{&domain_}));
+    const Block block = blocks_.back();
+    blocks_.pop_back();
+
+    ByteBuffer aligned;
+    for (Bytes unread = bytes_of(block, buffer_); !unread.empty();) {
+        Packed row = take_row(unread);
+        if (!row.point.empty()) {
+            aligned.assign(row.point);
+            row.upper.point = reinterpret_cast<std::intptr_t>(aligned.data());
+        }
+        const Slot slot = add_loose(row.upper, row.payload);
+        if (mover_ != nullptr)
+            mover_->move(block.slot(), slot, row.payload);
+    }
+
+    ByteBuffer &bytes = slots_[block.slot()].bytes;
+    if (bytes.empty() && --blocks_in_file_ == 0)
+        file_size_ = 0;
+    block_bytes_ -= bytes.size();
+    bytes = {};
+    free_.push_back(block.slot());
+}
+
+void ValidRows::Reader::rewind() {
+    loose_ = block_ = 0;
+    unread_ = {};
+}
+
+bool ValidRows::Reader::next(Bytes &payload) {
+    if (loose_ < rows_.loose_.size()) {
+        payload = rows_.slots_[rows_.loose_[loose_++].slot()].bytes.view();
+        return true;
+    }
+    if (unread_.empty()) {
+        if (block_ == rows_.blocks_.size())
+            return false;
+        unread_ = rows_.bytes_of(rows_.blocks_[block_++], buffer_);
+    }
+    payload = take_row(unread_).payload;
+    return true;
+}
+
+}  // namespace tpset::aggregate

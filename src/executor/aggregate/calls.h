@@ -1,0 +1,78 @@
+// The aggregates of a TPAggregate node, and the way in which each is kept up to date.
+#pragma once
+
+#include "core/base/span.h"
+#include "executor/aggregate_spec.h"
+
+extern "C" {
+#include "catalog/pg_aggregate.h"
+#include "utils/sortsupport.h"
+}
+
+namespace tpset::executor {
+
+// The values of a row's facts, and for an uncertain row what is kept of its lineage.
+struct Facts {
+    Datum *values;
+    bool *nulls;
+    std::string_view lineage;
+    double probability;
+};
+
+// The aggregates whose meaning is known here. bool_and and bool_or are a Min and a Max.
+enum class Function { Count, Sum, Average, Min, Max, Other };
+
+enum class Method {
+    Inverse,  // a row that ends is taken out again, exactly
+    Tree,     // partial states, of which those above a row that ends are combined anew
+    Rescan,   // the server's Agg node reads the valid rows again
+};
+
+// How the first argument can be read.
+enum class Number { Integer, Float4, Float8, Numeric, None };
+
+struct Call {
+    Aggref *aggref;  // its Vars are OUTER_VAR, and count the facts from 1
+    const FormData_pg_aggregate *definition;
+    Function function;
+    Method method;
+    bool distinct;
+    bool expected;
+    int filter;  // a fact, or -1
+
+    // The first argument, if there is one.
+    int argument;
+    Number number;
+    int16 argument_length;
+    bool argument_by_value;
+    SortSupport order;  // for DISTINCT; for Min and Max, the winner comes first
+
+    // The result, which for expected() is float8.
+    int16 length;
+    bool by_value;
+    FmgrInfo *equality;  // nullptr where bytes decide
+    FmgrInfo *to_float8;
+
+    bool is_extreme() const { return function == Function::Min || function == Function::Max; }
+
+    bool passes_filter(const Facts &facts) const {
+        return filter < 0 || (!facts.nulls[filter] && DatumGetBool(facts.values[filter]));
+    }
+
+    // Whether the row counts, for an aggregate that ignores NULLs.
+    bool takes(const Facts &facts) const {
+        return passes_filter(facts) && (argument < 0 || !facts.nulls[argument]);
+    }
+
+    int64 integer(Datum value) const {
+        const int unused_bits = 64 - 8 * argument_length;
+        return static_cast<int64>(value << unused_bits) >> unused_bits;
+    }
+};
+
+using Calls = Span<Call>;
+
+// Also checks that the user may execute them. `facts` are the input's columns in Layout::facts.
+Calls prepare_calls(const AggregateSpec &spec, const List *facts);
+
+}  // namespace tpset::executor

@@ -1,0 +1,133 @@
+// Custom Scan (TPAggregate): aggregates at every instant, over a bag that is ordered by key and
+// start.
+//
+//     Custom Scan (TPAggregate)          rows    |---- 3 ----|
+//       -> Custom Scan (TPSort)                        |---- 4 ----|
+//            -> Seq Scan on salary       sum     |- 3 -|- 7 -|- 4 -|
+//
+// It stops wherever a row starts or ends (core/aggregate/walker.h), and tells each aggregate which
+// rows came and went. calls.h says how an aggregate follows them. Over uncertain rows, the values
+// that it can take are listed with their lineages (core/aggregate/outcomes.h). A result row stays
+// open for as long as its values and its lineage stay the same, so the result needs no merging.
+#include "executor/aggregate/aggregation.h"
+#include "executor/aggregate/partial_states.h"
+#include "executor/server_domain.h"
+#include "executor/sweep_node.h"
+
+extern "C" {
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+}
+
+namespace tpset::executor {
+namespace {
+
+class AggregateNode final : public SweepNode {
+  public:
+    static constexpr const char *kName = "TPAggregate";
+
+    AggregateNode(CustomScanState *node, int /*flags*/)
+        : SweepNode(node), own_(unpack<AggregateSpec>(spec_.own)) {
+        RowReader &reader = inputs_[0].reader;
+        const List *facts = reader.layout().facts;
+        TupleDesc input = ExecGetResultType(inputs_[0].plan);
+        calls_ = prepare_calls(own_, facts);
+        facts_.init(reader.facts, facts, input);
+        scan_.init(node, spec_.sources, &reader, calls_, own_.shown);
+        domain_.init(node, inputs_, nullptr);
+
+        states_ = palloc0_array(PartialStates *, calls_.size());
+        for (size_t i = 0; i < calls_.size(); i++) {
+            if (calls_[i].method == Method::Tree && needs_states(calls_[i])) {
+                states_[i] = pg::allocated(PartialStates(calls_[i], node->ss.ps.state));
+                tree_count_++;
+            } else if (calls_[i].method == Method::Rescan && stock_ == nullptr && !enumerates()) {
+                stock_ = new (palloc_object(StockAgg))
+                    StockAgg(calls_, pg::nth<List>(plan()->custom_exprs, kArguments), reader.facts,
+                             facts, input);
+            }
+        }
+    }
+
+    void end() {
+        SweepNode::end();
+        if (stock_ != nullptr)
+            stock_->end();
+    }
+
+    void explain(ExplainState *out) const {
+        SweepNode::explain(out);
+        List *methods = NIL;
+        for (const Call &call : calls_)
+            methods = lappend(methods, psprintf("%s by %s", get_func_name(call.aggref->aggfnoid),
+                                                name_of_method(call)));
+        if (methods != NIL)
+            ExplainPropertyList("Method", methods, out);
+    }
+
+  private:
+    bool enumerates() const { return own_.uncertain && own_.expected == NIL; }
+
+    const char *name_of_method(const Call &call) const {
+        return enumerates()                     ? "enumeration"
+               : call.method == Method::Inverse ? "inverse"
+               : call.method == Method::Tree    ? "tree"
+                                                : "rescan";
+    }
+
+    MemoryContext per_tuple() const { return node_->ss.ps.ps_ExprContext->ecxt_per_tuple_memory; }
+
+    void open() override {
+        // A tree has about two states for each row.
+        const size_t memory = static_cast<size_t>(work_mem) * 1024 / (1 + tree_count_);
+        const AggregationSetup setup = {
+            {inputs_[0].source(), &domain_, &files_, &statistics_, memory, own_.grouped},
+            calls_,
+            static_cast<size_t>(own_.shown),
+            own_.uncertain,
+            states_,
+            stock_,
+            &facts_,
+            &scan_,
+            Scratch(per_tuple()),
+            context_};
+        aggregation_ = in_core_within(context_, [&] {
+            return (enumerates() ? make_many_valued(setup) : make_single_valued(setup)).release();
+        });
+        scan_.forget_group();
+    }
+
+    bool produce() override {
+        AggregateResult result;
+        while (in_core_within(context_, [&] { return aggregation_->next(result); })) {
+            if (!per_tuple()->isReset)
+                MemoryContextReset(per_tuple());
+            MemoryContext outer = MemoryContextSwitchTo(per_tuple());
+            const bool stored = scan_.store(result);
+            MemoryContextSwitchTo(outer);
+            if (stored)
+                return true;
+        }
+        return false;
+    }
+
+    void close() override { files_.close_all(); }
+
+    AggregateSpec own_;
+    Calls calls_;
+    FactReader facts_;
+    ScanRow scan_;
+    ServerDomain domain_;
+    TempFiles files_;
+    PartialStates **states_ = nullptr;
+    size_t tree_count_ = 0;
+    StockAgg *stock_ = nullptr;
+    Aggregation *aggregation_ = nullptr;
+};
+
+}  // namespace
+
+const CustomScanMethods kAggregateMethods = {AggregateNode::kName,
+                                             NodeState<AggregateNode>::create};
+
+}  // namespace tpset::executor
