@@ -36,3 +36,21 @@ SELECT bool_and(xml_is_well_formed_document(svg)) FROM (
 SELECT error_of($$SELECT tp_timeline('x', int4range(1, 2), 30)$$);
 CREATE TYPE pg_temp.textrange AS RANGE (subtype = text);
 SELECT error_of($$SELECT tp_timeline('x', '[a,b)'::pg_temp.textrange, 1)$$);
+
+-- With a value, a lane is filled up to it. Alternatives add up: on [2,4) the count is at least 1
+-- with 0.6, and 2 with 0.1.
+CREATE TEMP TABLE counts (k text, t int4range, p float8, n int8);
+INSERT INTO counts VALUES
+    ('maybe', '[0,2)', 0.5, 0), ('maybe', '[0,2)', 0.5, 1),
+    ('maybe', '[2,4)', 0.4, 0), ('maybe', '[2,4)', 0.5, 1), ('maybe', '[2,4)', 0.1, 2),
+    ('sure', '[1,3)', 1, 3), ('sure', '[3,6)', 1, 1), ('sure', '[0,1)', 1, NULL);
+SELECT tp_timeline(k, t, p, n), tp_timeline_svg(k, t, p, n) FROM counts \g (fieldsep='\n')
+
+-- Values of either sign, an open end and a single instant
+SELECT tp_timeline('x', t::numrange, 1, v)
+FROM (VALUES ('[0,1)', -0.25), ('[2,2]', 0.3), ('[3,)', 0.001)) v(t, v);
+SELECT tp_timeline('x', int4range(1, 2), 1, 0);
+SELECT length(svg) < 2000000, xml_is_well_formed_document(svg)
+FROM (SELECT tp_timeline_svg(k % 60, t, 0.05, lower(t) * k % 1000) FROM big_r
+      UNION ALL SELECT tp_timeline_svg(1, int4range(1, 2), 1, v) FROM unnest('{1e300,-1e-320}'::float8[]) v) v(svg);
+SELECT error_of($$SELECT tp_timeline('x', int4range(1, 2), 1, 'NaN')$$);

@@ -25,7 +25,7 @@ namespace {
 constexpr Position kEpochSeconds = Position{POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE} * SECS_PER_DAY;
 
 struct State : timeline::Chart {
-    State(Unit unit, bool with_zone) : Chart(unit), zoned(with_zone) {}
+    State(Unit unit, bool has_values, bool with_zone) : Chart(unit, has_values), zoned(with_zone) {}
     bool zoned;
 };
 
@@ -122,7 +122,8 @@ Zone zone_of(const State &state) {
 }  // namespace
 
 TPSET_FUNCTION(tp_timeline_step) {
-    if (PG_ARGISNULL(2) || PG_ARGISNULL(3))
+    const bool has_values = PG_NARGS() > 4;
+    if (PG_ARGISNULL(2) || PG_ARGISNULL(3) || (has_values && PG_ARGISNULL(4)))
         return pg::unchanged_state(fcinfo);
     const RangeType *range = PG_GETARG_RANGE_P(2);
     TypeCacheEntry *type = range_get_typcache(fcinfo, RangeTypeGetOid(range));
@@ -136,14 +137,14 @@ TPSET_FUNCTION(tp_timeline_step) {
 
     const Oid point_type = type->rngelemtype->type_id;
     const timeline::Bar bar = {position_of(lower, point_type), position_of(upper, point_type),
-                               PG_GETARG_FLOAT8(3)};
+                               PG_GETARG_FLOAT8(3), has_values ? PG_GETARG_FLOAT8(4) : 0};
     if (bar.start == INFINITY || bar.end == -INFINITY)
         return pg::unchanged_state(fcinfo);
 
     const Bytes label = pg::to_utf8(label_of(fcinfo));
     return pg::transition<State>(fcinfo, [&](State *state) {
         if (state == nullptr)
-            state = new State(unit, point_type == TIMESTAMPTZOID);
+            state = new State(unit, has_values, point_type == TIMESTAMPTZOID);
         state->add(label, caption_columns(label), bar);
         return state;
     });

@@ -1,11 +1,13 @@
 #include "core/timeline/chart.h"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 
 #include "core/base/error.h"
 #include "core/base/pacer.h"
 #include "core/base/text.h"
+#include "core/timeline/heights.h"
 
 namespace tpset::timeline {
 namespace {
@@ -26,11 +28,30 @@ Text caption_of(Bytes label) {
 
 }  // namespace
 
+std::pair<std::size_t, std::size_t> cells_of(Position start, Position end, const Axis &axis,
+                                             std::size_t count) {
+    const auto cell_at = [&](Position position) {
+        const Position cell = (position - axis.first) * count / (axis.last - axis.first);
+        return static_cast<std::size_t>(std::round(std::clamp<Position>(cell, 0, count)));
+    };
+    const std::size_t first = std::min(cell_at(start), count - 1);
+    return {first, std::max(cell_at(end), first + 1)};
+}
+
+std::string significant(double value) {
+    char text[32];
+    return {text,
+            std::to_chars(text, text + sizeof text, value, std::chars_format::general, 6).ptr};
+}
+
 void Chart::add(Bytes label, std::size_t columns, const Bar &bar) {
     if (!(bar.p >= 0 && bar.p <= 1))
         throw Error(Condition::NumericValueOutOfRange, "probability " + number_text(bar.p) +
                                                            " of label " + quoted(label) +
                                                            " is not between 0 and 1");
+    if (!(std::abs(bar.value) <= 1e300))
+        throw Error(Condition::NumericValueOutOfRange,
+                    "cannot draw value " + number_text(bar.value) + " of label " + quoted(label));
     auto lane = lanes_.find(label);
     if (lane == lanes_.end()) {
         const std::size_t dots = count_characters(label) > kCaptionCharacters ? 3 : 0;
@@ -58,6 +79,22 @@ Bar Chart::finite_extent() const {
     return extent.start <= extent.end ? extent : Bar{0, 0, 0};
 }
 
+Scale Chart::scale() const {
+    double least = 0;
+    double greatest = 0;
+    bool integers = true;
+    Pacer pacer;
+    for (const auto &[label, lane] : lanes_) {
+        for (const Bar &bar : lane.bars) {
+            pacer.step();
+            least = std::min(least, bar.value);
+            greatest = std::max(greatest, bar.value);
+            integers &= bar.value == std::floor(bar.value);
+        }
+    }
+    return {least, greatest, integers};
+}
+
 Position Chart::earliest() const {
     return finite_extent().start;
 }
@@ -82,17 +119,11 @@ Axis Chart::axis(Position shift) const {
 }
 
 Vector<double> Chart::cells(const Lane &lane, const Axis &axis, Position shift, std::size_t count) {
-    const auto cell_at = [&](Position position) {
-        const Position cell = (position + shift - axis.first) * count / (axis.last - axis.first);
-        return static_cast<std::size_t>(std::round(std::clamp<Position>(cell, 0, count)));
-    };
     Vector<double> all(count, -1);
     Pacer pacer;
     for (const Bar &bar : lane.bars) {
         pacer.step();
-        // However short, a bar gets a cell.
-        const std::size_t first = std::min(cell_at(bar.start), count - 1);
-        const std::size_t last = std::max(cell_at(bar.end), first + 1);
+        const auto [first, last] = cells_of(bar.start + shift, bar.end + shift, axis, count);
         for (std::size_t i = first; i < last; i++)
             all[i] = std::max(all[i], bar.p);
     }

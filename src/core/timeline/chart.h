@@ -1,9 +1,11 @@
 // Labelled, shaded bars on a time axis, and two ways to draw them. However many bars there are,
-// a drawing stays small: where they share a spot, the likeliest shows.
+// a drawing stays small: where they share a spot, the likeliest shows. Bars may also have values,
+// which are drawn as heights (heights.h).
 #pragma once
 
 #include <cstddef>
 #include <string>
+#include <utility>
 
 #include "core/base/byte_buffer.h"
 #include "core/base/memory.h"
@@ -15,7 +17,10 @@ struct Bar {
     Position start;  // an open end is infinite
     Position end;
     double p;
+    double value = 0;
 };
+
+struct Scale;
 
 struct Lane {
     Text caption;             // the label, shortened and printable
@@ -26,11 +31,19 @@ struct Lane {
 // A label's caption ends here.
 constexpr std::size_t kCaptionCharacters = 40;
 
+// Of `count` equal cells, the first that a stretch of time covers and the first that it does not.
+// However short, it gets one.
+std::pair<std::size_t, std::size_t> cells_of(Position start, Position end, const Axis &axis,
+                                             std::size_t count);
+
+// With at most six digits.
+std::string significant(double value);
+
 class Chart : public HostAllocated {
   public:
     static constexpr std::size_t kMaxLanes = 50;
 
-    explicit Chart(Axis::Unit unit) : unit_(unit) {}
+    Chart(Axis::Unit unit, bool has_values) : unit_(unit), has_values_(has_values) {}
 
     // Only the first lanes in the order of their labels are kept; other bars are counted.
     // `columns` is the terminal width of the label's first kCaptionCharacters characters.
@@ -56,7 +69,11 @@ class Chart : public HostAllocated {
 
     Bar finite_extent() const;
 
+    // One for all lanes.
+    Scale scale() const;
+
     Axis::Unit unit_;
+    bool has_values_;
     Map<Text, Lane, std::less<>> lanes_;
     std::size_t hidden_bars_ = 0;
 };

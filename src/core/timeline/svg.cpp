@@ -1,11 +1,10 @@
 // The chart as an SVG document.
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <tuple>
 
 #include "core/base/text.h"
-#include "core/timeline/chart.h"
+#include "core/timeline/heights.h"
 
 namespace tpset::timeline {
 namespace {
@@ -17,17 +16,15 @@ constexpr double kMargin = 12;
 constexpr double kRightMargin = 44;  // for half of the last tick's label
 constexpr double kCharacterWidth = 7.5;
 
+// For values.
+constexpr int kRowHeight = 16;
+constexpr int kShades = 9;
+
 // A lane with more bars than this is drawn in cells of one pixel.
 constexpr std::size_t kMaxBars = 400;
 
 std::string rounded(double value, double scale = 10) {
     return number_text(std::round(value * scale) / scale);
-}
-
-std::string significant(double value) {
-    char text[32];
-    return {text,
-            std::to_chars(text, text + sizeof text, value, std::chars_format::general, 6).ptr};
 }
 
 std::string escaped(Bytes text) {
@@ -99,6 +96,37 @@ class Canvas {
         }
     }
 
+    // Returns the place of 0.
+    double grid(const Scale &scale, double top) {
+        const double zero = top + scale.above * kRowHeight;
+        for (int row = -scale.below; row <= scale.above; row++) {
+            const double y = zero - row * kRowHeight;
+            box(left_ - 1, y, kPlotWidth + 1, 1, row == 0 ? "#888" : "#eee");
+            text(left_ - kMargin / 2, y + 4, "end", scale.label(row), "#555");
+        }
+        return zero;
+    }
+
+    // An area for each shade, the darker over the paler.
+    void areas(const Heights &heights, bool upwards, double zero) {
+        std::string outlines[kShades + 1];
+        for (int shade = 0; shade < kShades; shade++) {
+            int level = 0;
+            for (std::size_t x = 0; x <= kPlotWidth; x++) {
+                const int next = x < kPlotWidth ? heights.reach(x, upwards, shade) : 0;
+                if (next != level)
+                    outlines[shade] += "H" + rounded(left_ + static_cast<double>(x)) + "V" +
+                                       rounded(zero + (upwards ? -next : next));
+                level = next;
+            }
+        }
+        for (int shade = 0; shade < kShades; shade++) {
+            if (outlines[shade] != outlines[shade + 1])
+                out_.append("<path d=\"M" + rounded(left_) + " " + rounded(zero) + outlines[shade] +
+                            "z\" fill=\"" + colour_of(shade / (kShades - 1.0)) + "\"/>\n");
+        }
+    }
+
     // An arrowhead for each end of the lane that a bar runs out of.
     void open_ends(const Vector<Bar> &all, double top) {
         for (const auto &[bound, x, tip] : {std::tuple(&Bar::start, left_, "-7"),
@@ -137,8 +165,13 @@ void Chart::draw_svg(Position shift, Bytes zone, ByteBuffer &out) const {
     for (const auto &[label, lane] : lanes_)
         columns = std::max(columns, lane.columns);
     const std::string words = summary(shift, zone);
-    const double left = 2 * kMargin + static_cast<double>(columns) * kCharacterWidth;
-    const double bottom = kMargin + static_cast<double>(lanes_.size()) * kLaneHeight;
+    const Scale rows = scale();
+    const double caption_end = kMargin + static_cast<double>(columns) * kCharacterWidth;
+    const double left =
+        caption_end + kMargin +
+        (has_values_ ? static_cast<double>(rows.label_width() + 1) * kCharacterWidth : 0);
+    const double lane_height = kLaneHeight + (has_values_ ? rows.rows() * kRowHeight : 0);
+    const double bottom = kMargin + static_cast<double>(lanes_.size()) * lane_height;
     const double width = left + kPlotWidth + kRightMargin;
     const double height = bottom + (words.empty() ? 56 : 76);
 
@@ -156,15 +189,23 @@ void Chart::draw_svg(Position shift, Bytes zone, ByteBuffer &out) const {
     }
     canvas.box(left - 1, bottom, kPlotWidth + 1, 1, "#888");
 
+    const auto pixels = static_cast<std::size_t>(kPlotWidth);
     double top = kMargin + (kLaneHeight - kBarHeight) / 2;
     for (const auto &[label, lane] : lanes_) {
-        canvas.text(left - kMargin, top + 14, "end", lane.caption);
-        if (lane.bars.size() <= kMaxBars)
-            canvas.bars(lane.bars, shift, top);
-        else
-            canvas.cells(cells(lane, whole, shift, static_cast<std::size_t>(kPlotWidth)), top);
-        canvas.open_ends(lane.bars, top);
-        top += kLaneHeight;
+        canvas.text(caption_end, top + 14, "end", lane.caption);
+        if (has_values_) {
+            const double zero = canvas.grid(rows, top + kBarHeight / 2);
+            const Heights heights(lane.bars, rows, kRowHeight, kShades, whole, shift, pixels);
+            canvas.areas(heights, true, zero);
+            canvas.areas(heights, false, zero);
+        } else {
+            if (lane.bars.size() <= kMaxBars)
+                canvas.bars(lane.bars, shift, top);
+            else
+                canvas.cells(cells(lane, whole, shift, pixels), top);
+            canvas.open_ends(lane.bars, top);
+        }
+        top += lane_height;
     }
     canvas.legend(bottom + 32);
     if (!words.empty())
