@@ -18,6 +18,18 @@ give_to_server_user() {
     [ "$(id -u)" != 0 ] || chown -R postgres: "$@"
 }
 
+# Makes a temporary directory that the server's user can get into, or says why it cannot.
+scratch_directory() {
+    local parent=${TMPDIR:-/tmp} directory
+    if ! as_server_user test -x "$parent"; then
+        echo "The server's user cannot get into $parent. Set TMPDIR to a folder that it can." >&2
+        return 1
+    fi
+    directory=$(mktemp -d "$parent/tpset-$1.XXXXXX")
+    [ "$(id -u)" != 0 ] || { chgrp postgres "$directory" && chmod g+x "$directory"; }
+    echo "$directory"
+}
+
 # Installs those of the named Debian packages that are missing.
 need_packages() {
     local package missing=()
@@ -54,5 +66,23 @@ need_postgresql() {
 need_test_packages() {
     need_postgresql
     need_packages git pkgconf libpqxx-dev libcsv-dev libgtest-dev librapidcheck-dev libbdd-dev \
-        libipc-run-perl graphviz
+        libipc-run-perl libdbd-pg-perl graphviz
+}
+
+# Mirrors PostgreSQL's directories under a prefix, and installs tpset there. Further arguments are
+# for make.
+install_in_mirror() {
+    local prefix=$1 pg_config=${PG_CONFIG:-pg_config} directory
+    shift
+    for directory in "$("$pg_config" --sharedir)" "$("$pg_config" --pkglibdir)"; do
+        mkdir -p "$prefix$directory"
+        cp -Rs "$directory/." "$prefix$directory"
+    done
+    find "$prefix" -name 'tpset*' -type l -delete
+    # The programs find their files relative to their own real path, so they alone are copied.
+    directory=$("$pg_config" --bindir)
+    mkdir -p "$prefix$directory"
+    cp -RL --remove-destination "$directory/." "$prefix$directory"
+    make -s -j"$(nproc)" install PG_CONFIG="$pg_config" DESTDIR="$prefix" "$@"
+    chmod -R a+rX "$prefix"
 }

@@ -6,12 +6,7 @@ dist: $(DATA_built)
 	git archive --format=zip --prefix=$(DIST)/sql/ $(addprefix --add-file=,$^) \
 	    --prefix=$(DIST)/ -o $(DIST).zip HEAD
 
-# postgresql-NN-tpset, into build/deb. Needs the Build-Depends of debian/control.in.
 deb:
-	rm -rf build/deb
-	mkdir -p build/deb
-	git archive --prefix=$(DIST)/ HEAD | tar -x -C build/deb
-	cd build/deb/$(DIST) && unset MAKEFLAGS MAKELEVEL PG_CONFIG && \
-	    pg_buildext updatecontrol && dpkg-buildpackage --build=binary --no-sign
+	scripts/deb
 
 .PHONY: dist deb

@@ -1,6 +1,10 @@
 # Tests beyond pg_regress. Those that need a server use the one that libpq's variables name;
 # scripts/test runs them all against a throwaway cluster.
 
+# A test/*/tests.mk adds to these two what scripts/test is to build and to run.
+TEST_PROGRAMS = build/unit-tests build/oracle-tests build/stream_csv build/benchmark release-1.0
+SERVER_CHECKS = installcheck check-isolation check-oracle check-benchmark check-tap
+
 ISOLATION_SPECS = $(basename $(notdir $(wildcard test/specs/*.spec)))
 
 # libpqxx 7.10 and later are built for C++20, which changes their ABI.
@@ -26,7 +30,15 @@ build/oracle-tests: $(wildcard test/oracle/*)
 
 build/stream_csv: examples/stream_csv.cpp
 	@mkdir -p $(@D)
-	$(CLIENT_CXX) $< $(CLIENT_LIBS) -o $@
+	$(CLIENT_CXX) $< $(CLIENT_LIBS) -lcsv -o $@
+
+# test/t/update.pl stores data with release 1.0, where git has it. Its speed does not matter.
+RELEASE_1_0 = 466a7d0af31f6717ebfb37f2c4e20dea4c171c49
+
+release-1.0:
+	if [ ! -e build/$@/Makefile ] && git cat-file -e $(RELEASE_1_0) 2>/dev/null; then \
+	    mkdir -p build/$@ && git archive $(RELEASE_1_0) | tar -x -C build/$@; fi
+	if [ -e build/$@/Makefile ]; then $(MAKE) -C build/$@ WERROR= CXXFLAGS='-O0 -fwrapv'; fi
 
 check-unit: build/unit-tests
 	RC_PARAMS="seed=$${TPSET_SEED:-1} max_success=200" $< --gtest_brief=1
@@ -64,7 +76,11 @@ fuzz-%: build/fuzz/%-reader
 
 fuzz: fuzz-text fuzz-binary
 
-.PHONY: check-unit check-oracle check-isolation check-tap check-benchmark fuzz
+.SECONDEXPANSION:
+test-programs: all $$(TEST_PROGRAMS)
+check-server: $$(SERVER_CHECKS)
+
+.PHONY: test-programs release-1.0 check-server check-unit check-oracle check-isolation check-tap check-benchmark fuzz
 .PRECIOUS: build/fuzz/%.o build/fuzz/%-reader
 
 -include $(UNIT_OBJS:.o=.d) $(FUZZ_OBJS:.o=.d)

@@ -14,7 +14,7 @@ our @EXPORT_OK = qw(start_node blocks_of);
 sub start_node
 {
 	my ($name, %options) = @_;
-	my $node = PostgreSQL::Test::Cluster->new($name);
+	my $node = PostgreSQL::Test::Cluster->new($name, install_path => $options{install_path});
 	$node->init(
 		extra => [ '--encoding=UTF8', '--locale=C' ],
 		allows_streaming => $options{streaming}

@@ -10,10 +10,10 @@ use Tpset qw(start_node blocks_of);
 my $node = start_node('docs', bare => 1, settings => "timezone = UTC\ndatestyle = iso");
 my $version = $node->safe_psql('postgres', 'SHOW server_version_num');
 
-# shards.pl runs the blocks that are for other servers.
-for my $page ('README.md', glob 'docs/*.md')
+# shards.pl and citus.pl run the blocks that are for other servers.
+for my $page ('README.md', glob "docs/*.md docs/*/*.md")
 {
-	my @blocks = grep { $_->{sql} !~ /^-- On (each shard|the coordinator)/ } blocks_of($page);
+	my @blocks = grep { $_->{sql} !~ /^-- (On each shard|On the coordinator|With Citus)/ } blocks_of($page);
 	@blocks = grep { $_->{sql} !~ /^-- PostgreSQL (\d+)/ || $version >= $1 * 10000 } @blocks;
 	next unless @blocks;
 
