@@ -10,6 +10,7 @@
 // (server_domain.h) and turns its results into tuples (output.h). It returns each row as soon as
 // the sweep has passed its end.
 #include "executor/server_domain.h"
+#include "executor/server_ruler.h"
 #include "executor/sweep_node.h"
 
 extern "C" {
@@ -27,16 +28,27 @@ class LawaNode final : public SweepNode {
         : SweepNode(node), own_(unpack<LawaSpec>(spec_.own)) {
         output_.init(node, own_.operation, spec_.sources, inputs_);
         domain_.init(node, inputs_, &output_);
+        if (sweep::looks_across_time(own_.operation))
+            ruler_.init(node, inputs_[0]);
+    }
+
+    void rescan() {
+        SweepNode::rescan();
+        ruler_.forget_gap();
     }
 
   private:
     void open() override {
+        if (own_.operation == sweep::Operation::Episodes)
+            ruler_.evaluate_gap();
         const sweep::Setup setup = {
             own_.operation,
             {inputs_[0].source(), input_count_ > 1 ? inputs_[1].source() : nullptr},
             &domain_,
             &statistics_,
-            settings::probability_bytes()};
+            settings::probability_bytes(),
+            own_.keeps_duplicates,
+            &ruler_};
         sweep_ = in_core_within(context_, [&] { return sweep::Sweep::make(setup).release(); });
         output_.forget_group();
     }
@@ -59,6 +71,7 @@ class LawaNode final : public SweepNode {
     LawaSpec own_;
     Output output_;
     ServerDomain domain_;
+    ServerRuler ruler_;
     sweep::Sweep *sweep_ = nullptr;
 };
 

@@ -26,6 +26,8 @@ void Output::init(CustomScanState *node, sweep::Operation operation, const List 
             source == kProbability && TupleDescAttr(columns, i)->atttypid == FLOAT4OID;
         sources_[i] = as_float4 ? kProbabilityAsFloat4 : source;
         wants_facts_ |= source >= 0;
+        if (source >= 0)
+            wants_side_[source < inputs[kLeft].reader.facts.count() ? kLeft : kRight] = true;
     }
 
     const int fact_count =
@@ -52,8 +54,11 @@ void Output::read_facts(const sweep::Result &result) {
 
 void Output::read_join_facts(Bytes left, Bytes right) {
     const int left_count = inputs_[kLeft].reader.facts.count();
-    inputs_[kLeft].reader.facts.read(left, fact_values_, fact_nulls_);
-    inputs_[kRight].reader.facts.read(right, fact_values_ + left_count, fact_nulls_ + left_count);
+    if (wants_side_[kLeft])
+        inputs_[kLeft].reader.facts.read(left, fact_values_, fact_nulls_);
+    if (wants_side_[kRight])
+        inputs_[kRight].reader.facts.read(right, fact_values_ + left_count,
+                                          fact_nulls_ + left_count);
 }
 
 void Output::store_facts(Bytes left, Bytes right, TupleTableSlot *slot) {

@@ -83,6 +83,7 @@ class Output {
     RangeCodec *time_ = nullptr;
     bool is_join_ = false;
     bool wants_facts_ = false;
+    bool wants_side_[2] = {};  // of a join
     int column_count_ = 0;
     int *sources_ = nullptr;
 

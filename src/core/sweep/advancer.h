@@ -17,27 +17,19 @@
 #pragma once
 
 #include <algorithm>
-#include <type_traits>
 
-#include "core/base/error.h"
-#include "core/base/pacer.h"
-#include "core/sweep/sweep.h"
+#include "core/sweep/groups.h"
 
 namespace tpset::sweep {
 
-// With kDecoded, the points must be; the loop is then compiled without any call to the Domain.
 template <typename Ticket, bool kDecoded>
 class Advancer {
   public:
-    explicit Advancer(const Setup &setup) : domain_(*setup.domain), statistics_(*setup.statistics) {
-        for (const Side side : kSides) {
-            inputs_[side].source = setup.sources[side];
-            inputs_[side].needed = meaning_of(setup.operation).needs[side];
-        }
-    }
+    explicit Advancer(const Setup &setup)
+        : cuts_(*setup.domain), statistics_(*setup.statistics), groups_(setup) {}
 
     Cut position() const { return position_.get(); }
-    const Group &group() const { return group_; }
+    const Group &group() const { return groups_.group(); }
 
     // Moves to the next stop. At a group's last stop all its rows have left.
     template <typename Listener>
@@ -46,11 +38,11 @@ class Advancer {
         if (!in_group_ && !open_group())
             return false;
 
-        Input &left = inputs_[kLeft];
-        Input &right = inputs_[kRight];
-        const bool right_first = before(right.next_stop, left.next_stop);
-        const bool left_first = !right_first && before(left.next_stop, right.next_stop);
-        hold(position_, right_first ? right.next_stop : left.next_stop);
+        const Cut left = next_stop_[kLeft];
+        const Cut right = next_stop_[kRight];
+        const bool right_first = cuts_.before(right, left);
+        const bool left_first = !right_first && cuts_.before(left, right);
+        cuts_.hold(position_, right_first ? right : left);
         if (!right_first)
             arrive(kLeft, listener);
         if (!left_first)
@@ -58,149 +50,64 @@ class Advancer {
 
         if (is_spent())
             close_group(listener);
-        else if (!left.valid.empty() || !right.valid.empty())
+        else if (!valid_[kLeft].empty() || !valid_[kRight].empty())
             count_window();
         return true;
     }
 
   private:
-    struct PlainCut {
-        Cut cut;
-        Cut get() const { return cut; }
-    };
-    using Held = std::conditional_t<kDecoded, PlainCut, HeldCut>;
+    using Held = typename Cuts<kDecoded>::Held;
 
     struct Valid {
         Held upper;
         Ticket ticket;
     };
 
-    struct Input {
-        RowSource *source = nullptr;  // nullptr at its end
-        const Row *const *next = nullptr;
-        const Row *const *end = nullptr;
-        const Row *head = nullptr;  // the first row that has not entered
-        bool head_in_group = false;
-        bool needed = false;
-        Vector<Valid> valid;
-        Cut next_stop = kEnd;
-
-        bool is_spent() const { return valid.empty() && !head_in_group; }
-    };
-
-    bool before(Cut a, Cut b) const {
-        return kDecoded ? decoded_before(a, b) : domain_.before(a, b);
-    }
-
-    void hold(PlainCut &held, Cut cut) { held.cut = cut; }
-    void hold(HeldCut &held, Cut cut) { held.set(cut, domain_); }
-
     bool is_spent() const {
-        const bool left = inputs_[kLeft].is_spent();
-        const bool right = inputs_[kRight].is_spent();
-        return (left && (right || inputs_[kLeft].needed)) || (right && inputs_[kRight].needed);
+        const bool left = valid_[kLeft].empty() && groups_.head(kLeft) == nullptr;
+        const bool right = valid_[kRight].empty() && groups_.head(kRight) == nullptr;
+        return (left && (right || groups_.needs(kLeft))) || (right && groups_.needs(kRight));
     }
 
     void count_window() {
         statistics_.windows++;
-        statistics_.dropped += (inputs_[kLeft].needed && inputs_[kLeft].valid.empty()) ||
-                               (inputs_[kRight].needed && inputs_[kRight].valid.empty());
+        statistics_.dropped += (groups_.needs(kLeft) && valid_[kLeft].empty()) ||
+                               (groups_.needs(kRight) && valid_[kRight].empty());
     }
 
-    static void fetch(Input &input) {
-        if (input.next == input.end) {
-            const Rows rows = input.source != nullptr ? input.source->next_rows() : Rows{};
-            input.next = rows.begin();
-            input.end = rows.end();
-            if (rows.empty()) {
-                input.source = nullptr;
-                input.head = nullptr;
-                return;
-            }
-        }
-        input.head = *input.next++;
+    Cut next_start(Side side) const {
+        return groups_.head(side) != nullptr ? groups_.head(side)->lower() : kEnd;
     }
 
-    int order_of(const Row &row, std::uint64_t code, Bytes key) {
-        if (row.code != code)
-            return row.code < code ? -1 : 1;
-        return domain_.order_of_keys(row.key(), key);
-    }
-
-    [[gnu::always_inline]] void step(Input &input) {
-        pacer_.step();
-        fetch(input);
-        const int order =
-            input.head == nullptr ? 1 : order_of(*input.head, group_.code, group_.key.view());
-        if (order < 0)
-            refuse_disorder();
-        input.head_in_group = order == 0;
-    }
-
-    [[noreturn, gnu::noinline]] static void refuse_disorder() {
-        throw Error(Condition::DataException, "rows of an operand are out of order", {},
-                    "An index may be corrupt, perhaps after a change of collation. REINDEX it.");
-    }
-
-    // Finds the next key that has rows of every needed side.
-    [[gnu::noinline]] bool open_group() {
-        Input &left = inputs_[kLeft];
-        Input &right = inputs_[kRight];
-        for (;;) {
-            for (Input &input : inputs_) {
-                if (input.head == nullptr)
-                    fetch(input);
-                if (input.head == nullptr && input.needed)
-                    return false;
-                while (input.head_in_group)
-                    step(input);
-            }
-            if (left.head == nullptr ? left.needed || right.head == nullptr
-                                     : right.needed && right.head == nullptr)
-                return false;
-
-            const int order = left.head == nullptr ? 1
-                              : right.head == nullptr
-                                  ? -1
-                                  : order_of(*left.head, right.head->code, right.head->key());
-            const Row &first = order <= 0 ? *left.head : *right.head;
-            group_.serial++;
-            group_.code = first.code;
-            group_.key.assign(first.key());
-            group_.unmatchable = first.unmatchable;
-            left.head_in_group = order <= 0;
-            right.head_in_group = order >= 0;
-            if (!is_spent())
-                break;
-        }
-        for (Input &input : inputs_)
-            input.next_stop = input.head_in_group ? input.head->lower() : kEnd;
-        return in_group_ = true;
+    bool open_group() {
+        in_group_ = groups_.open_next();
+        for (const Side side : kSides)
+            next_stop_[side] = next_start(side);
+        return in_group_;
     }
 
     // Lets go of the rows that nothing can come of.
     template <typename Listener>
     void close_group(Listener &listener) {
         for (const Side side : kSides) {
-            for (const Valid &row : inputs_[side].valid) {
+            for (const Valid &row : valid_[side]) {
                 pacer_.step();
                 listener.leave(side, row.ticket);
             }
-            inputs_[side].valid.clear();
+            valid_[side].clear();
         }
         in_group_ = false;
     }
 
     template <typename Listener>
     [[gnu::always_inline]] void arrive(Side side, Listener &listener) {
-        Input &input = inputs_[side];
-        Vector<Valid> &valid = input.valid;
+        Vector<Valid> &valid = valid_[side];
         const Cut here = position_.get();
         const auto ends_later = [this](const Valid &a, const Valid &b) {
-            return before(b.upper.get(), a.upper.get());
+            return cuts_.before(b.upper.get(), a.upper.get());
         };
 
-        while (!valid.empty() && !before(here, valid.front().upper.get())) {
+        while (!valid.empty() && !cuts_.before(here, valid.front().upper.get())) {
             listener.leave(side, valid.front().ticket);
             if (valid.size() > 1) {
                 pacer_.step();
@@ -208,26 +115,28 @@ class Advancer {
             }
             valid.pop_back();
         }
-        while (input.head_in_group && !before(here, input.head->lower())) {
-            if (before(input.head->lower(), here))
+        for (const Row *head = groups_.head(side);
+             head != nullptr && !cuts_.before(here, head->lower()); head = groups_.head(side)) {
+            if (cuts_.before(head->lower(), here))
                 refuse_disorder();
             Valid &row = valid.emplace_back();
-            hold(row.upper, input.head->upper());
-            row.ticket = listener.enter(side, *input.head);
+            cuts_.hold(row.upper, head->upper());
+            row.ticket = listener.enter(side, *head);
             if (valid.size() > 1)
                 std::push_heap(valid.begin(), valid.end(), ends_later);
-            step(input);
+            groups_.step(side);
         }
 
-        input.next_stop = input.head_in_group ? input.head->lower() : kEnd;
-        if (!valid.empty() && before(valid.front().upper.get(), input.next_stop))
-            input.next_stop = valid.front().upper.get();
+        next_stop_[side] = next_start(side);
+        if (!valid.empty() && cuts_.before(valid.front().upper.get(), next_stop_[side]))
+            next_stop_[side] = valid.front().upper.get();
     }
 
-    Domain &domain_;
+    Cuts<kDecoded> cuts_;
     Statistics &statistics_;
-    Input inputs_[2];
-    Group group_;
+    Groups groups_;
+    Vector<Valid> valid_[2];
+    Cut next_stop_[2] = {kEnd, kEnd};
     bool in_group_ = false;
     Held position_ = {};
     Pacer pacer_;

@@ -9,6 +9,8 @@
 //
 // An outer join pads with NULLs, and a member whose facts are all NULL looks just the same. To keep
 // the result duplicate-free, pairs with such a *blank* member go into the padded row.
+//
+// In a join of bags each row is a member of its own, and none is blank.
 #include "core/sweep/join.h"
 
 #include "core/probability/probability.h"
@@ -20,6 +22,7 @@ namespace {
 
 using lineage::View;
 
+template <bool kDecoded>
 class Join final : public Sweep {
   public:
     struct Ticket {
@@ -33,7 +36,7 @@ class Join final : public Sweep {
           domain_(*setup.domain),
           meaning_(meaning_of(setup.operation)),
           advancer_(setup),
-          sides_{{Members(domain_, kLeft)}, {Members(domain_, kRight)}} {}
+          sides_{{Members(setup, kLeft)}, {Members(setup, kRight)}} {}
 
     Ticket enter(Side side, const Row &row) {
         Ticket ticket = {nullptr, nullptr, nullptr};
@@ -163,20 +166,16 @@ class Join final : public Sweep {
     // Pairs that only begin here need no visit, unless partners are tracked.
     void visit_pairs(Side side, Member &member) {
         const Members &partners = sides_[other(side)].members;
-        const auto visit_all = [&](const auto &members) {
-            for (const auto &partner : members) {
-                pacer_.step();
-                // If both changed, the pair is the left one's to visit.
-                if (side == kLeft)
-                    visit_pair(member, *partner);
-                else if (!partner->changed)
-                    visit_pair(*partner, member);
-            }
-        };
-        if (tracks_partners())
-            visit_all(partners);
-        else if (meaning_.pairs && !member.before.empty())
-            visit_all(partners.established());
+        if (!tracks_partners() && (!meaning_.pairs || member.before.empty()))
+            return;
+        for (Member *partner : tracks_partners() ? partners.all() : partners.established()) {
+            pacer_.step();
+            // If both changed, the pair is the left one's to visit.
+            if (side == kLeft)
+                visit_pair(member, *partner);
+            else if (!partner->changed)
+                visit_pair(*partner, member);
+        }
     }
 
     void visit_pair(Member &left, Member &right) {
@@ -232,7 +231,7 @@ class Join final : public Sweep {
         bool blank_row_is_stale = false;
         for (const Side side : kSides) {
             if (partners_of_all_changed(side)) {
-                for (const auto &member : sides_[side].members)
+                for (Member *member : sides_[side].members.all())
                     mark_stale(side, *member);
             }
             for (Member *member : sides_[side].stale) {
@@ -317,7 +316,7 @@ class Join final : public Sweep {
     const Setup setup_;
     Domain &domain_;
     const Meaning meaning_;
-    Advancer<Ticket, false> advancer_;
+    Advancer<Ticket, kDecoded> advancer_;
     SideState sides_[2];
 
     Vector<Touch> touched_;  // at the current stop
@@ -338,7 +337,7 @@ class Join final : public Sweep {
 }  // namespace
 
 std::unique_ptr<Sweep> make_join(const Setup &setup) {
-    return std::make_unique<Join>(setup);
+    return make_for_points<Join>(setup);
 }
 
 }  // namespace tpset::sweep

@@ -13,12 +13,16 @@ enum class Operation {
     Except,
     Distinct,
     Windows,
+    Episodes,
     SemiJoin,
     AntiJoin,
     InnerJoin,
     LeftJoin,
     RightJoin,
     FullJoin,
+    Sometime,
+    Never,
+    Throughout,
 };
 
 // How a row's lineage follows from its own side's and the other side's.
@@ -40,12 +44,16 @@ constexpr Meaning meaning_of(Operation operation) {
         {"Except",     {true,  false}, {C::AndNot, C::None},   false},
         {"Distinct",   {true,  false}, {C::Or,     C::None},   false},
         {"Windows",    {false, false}, {C::None,   C::None},   false},
+        {"Episodes",   {true,  false}, {C::Or,     C::None},   false},
         {"Semi Join",  {true,  true},  {C::And,    C::None},   false},
         {"Anti Join",  {true,  false}, {C::AndNot, C::None},   false},
         {"Inner Join", {true,  true},  {C::None,   C::None},   true},
         {"Left Join",  {true,  false}, {C::AndNot, C::None},   true},
         {"Right Join", {false, true},  {C::None,   C::AndNot}, true},
         {"Full Join",  {false, false}, {C::AndNot, C::AndNot}, true},
+        {"Sometime",   {true,  true},  {C::And,    C::None},   false},
+        {"Never",      {true,  false}, {C::AndNot, C::None},   false},
+        {"Throughout", {true,  true},  {C::And,    C::None},   false},
     };
     // clang-format on
     return kMeanings[static_cast<int>(operation)];
@@ -53,6 +61,11 @@ constexpr Meaning meaning_of(Operation operation) {
 
 constexpr bool is_join(Operation operation) {
     return operation >= Operation::SemiJoin;
+}
+
+// Whether the result at one instant depends on rows that hold only at others.
+constexpr bool looks_across_time(Operation operation) {
+    return operation == Operation::Episodes || operation >= Operation::Sometime;
 }
 
 // The paper's lineage-concatenation functions. An empty lineage is its null: no row.

@@ -88,9 +88,7 @@ class SetOperation final : public Sweep {
 }  // namespace
 
 std::unique_ptr<Sweep> make_set_operation(const Setup &setup) {
-    if (setup.domain->points_decoded)
-        return std::make_unique<SetOperation<true>>(setup);
-    return std::make_unique<SetOperation<false>>(setup);
+    return make_for_points<SetOperation>(setup);
 }
 
 }  // namespace tpset::sweep

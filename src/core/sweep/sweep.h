@@ -33,16 +33,31 @@ struct Statistics {
     std::uint64_t dropped = 0;  // by the operation's filter, or as impossible
 };
 
+// What the operations that look across time must ask about it.
+class Ruler {
+  public:
+    // Whether nothing but an infinity lies between the cuts.
+    virtual bool is_void(Cut lower, Cut upper) = 0;
+
+    // Whether `start`, which is after `end`, is at most the episodes' gap after it.
+    virtual bool within_gap(Cut end, Cut start) = 0;
+
+  protected:
+    ~Ruler() = default;
+};
+
 struct Setup {
     Operation operation;
-    RowSource *sources[2];  // Distinct has no second one
+    RowSource *sources[2];  // Distinct and Episodes have no second one
     Domain *domain;
     Statistics *statistics;
     std::size_t probability_memory;
+    bool keeps_duplicates = false;  // a join of bags: each row is a fact of its own
+    Ruler *ruler = nullptr;
 };
 
-// Holds only the rows that are valid at its position. Set operations give their results in the
-// order of their input; joins give them group by group.
+// Results come group by group, and within a group by their start. Only those of the joins in
+// join.cpp come by their end.
 class Sweep : public HostAllocated {
   public:
     // What `setup` points to must outlive the sweep.
@@ -53,5 +68,13 @@ class Sweep : public HostAllocated {
     // Returns false at the end, and from then on.
     virtual bool next(Result &result) = 0;
 };
+
+// A Kind<true> if the points are decoded, else a Kind<false>.
+template <template <bool> class Kind>
+std::unique_ptr<Sweep> make_for_points(const Setup &setup) {
+    if (setup.domain->points_decoded)
+        return std::make_unique<Kind<true>>(setup);
+    return std::make_unique<Kind<false>>(setup);
+}
 
 }  // namespace tpset::sweep
