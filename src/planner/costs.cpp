@@ -34,6 +34,10 @@ double result_rows(const Sweep *sweep, double left, double right) {
 
     switch (sweep->operation()) {
         case Operation::Distinct:
+        case Operation::Episodes:
+        case Operation::Sometime:
+        case Operation::Never:
+        case Operation::Throughout:
             return left;
         case Operation::Union:
         case Operation::Windows:
