@@ -1,79 +1,113 @@
 #include "executor/column_codec.h"
 
-#include <utility>
-
 #include "pg/types.h"
 
 extern "C" {
-#include "utils/typcache.h"
+#include "parser/parse_oper.h"
 }
 
 namespace tpset::executor {
+namespace {
 
-void ColumnCodec::init(TupleDesc tuple, const List *columns) {
+using Column = ColumnCodec::Column;
+
+Datum copy_of(const Column &column, Bytes bytes) {
+    if (column.by_value)
+        return load<Datum>(bytes.data());
+    if (column.length > 0)
+        return PointerGetDatum(memcpy(palloc(bytes.size()), bytes.data(), bytes.size()));
+    void *value = palloc(VARHDRSZ + bytes.size());
+    SET_VARSIZE(value, VARHDRSZ + bytes.size());
+    copy_bytes(VARDATA(value), bytes);
+    return PointerGetDatum(value);
+}
+
+// A short varlena needs no alignment, so it can stay where it is.
+Datum view_of(const Column &column, const ColumnCodec::Field &field) {
+    if (field.is_null)
+        return 0;
+    return column.takes_short_header && field.bytes.size() < VARATT_SHORT_MAX
+               ? PointerGetDatum(field.bytes.data() - 1)
+               : copy_of(column, field.bytes);
+}
+
+}  // namespace
+
+void ColumnCodec::init(TupleDesc tuple, const List *columns, const List *orderings) {
     count_ = list_length(columns);
     columns_ = palloc0_array(Column, count_);
     decoded_ = true;
+    context_ = CurrentMemoryContext;
     for (int i = 0; i < count_; i++) {
         Column &column = columns_[i];
         column.index = list_nth_int(columns, i) - 1;
         const FormData_pg_attribute *attribute = TupleDescAttr(tuple, column.index);
+        column.type = attribute->atttypid;
         column.length = attribute->attlen;
         column.by_value = attribute->attbyval;
-        decoded_ &=
-            pg::likeness_of(attribute->atttypid, attribute->attcollation) != pg::Likeness::Opaque;
-
-        // The facts of a bag are only carried, and need no order.
-        const Oid less = lookup_type_cache(attribute->atttypid, TYPECACHE_LT_OPR)->lt_opr;
-        if (!OidIsValid(less) ||
-            (type_is_collatable(attribute->atttypid) && !OidIsValid(attribute->attcollation)))
-            continue;
-        column.order = palloc0_object(SortSupportData);
-        column.order->ssup_cxt = CurrentMemoryContext;
-        column.order->ssup_collation = attribute->attcollation;
-        PrepareSortSupportFromOrderingOp(less, column.order);
+        column.ordering = orderings != NIL ? unpack<Ordering>(pg::nth<List>(orderings, i))
+                                           : Ordering{attribute->attcollation, false, false};
+        column.is_opaque =
+            pg::likeness_of(column.type, attribute->attcollation) == pg::Likeness::Opaque;
+        decoded_ &= !column.is_opaque;
     }
 }
 
-Datum ColumnCodec::read_column(const Column &column, const char *&from, bool &is_null) {
-    is_null = *from++ != 0;
-    if (is_null)
-        return 0;
-    if (column.by_value)
-        return load<Datum>(std::exchange(from, from + sizeof(Datum)));
-    if (column.length > 0) {
-        void *value = memcpy(palloc(column.length), from, column.length);
-        from += column.length;
-        return PointerGetDatum(value);
+void ColumnCodec::hash_by_value() {
+    for (Column *column = columns_; column != columns_ + count_; column++) {
+        if (column->is_opaque)
+            column->hasher = pg::allocated(ValueHash(column->type, column->ordering.collation));
     }
-    const auto size = load<uint32>(from);
-    void *value = palloc(VARHDRSZ + size);
-    SET_VARSIZE(value, VARHDRSZ + size);
-    copy_bytes(VARDATA(value), {from + sizeof size, size});
-    from += sizeof size + size;
-    return PointerGetDatum(value);
 }
 
 void ColumnCodec::read(Bytes bytes, Datum *values, bool *nulls) const {
     const char *from = bytes.data();
     for (int i = 0; i < count_; i++) {
-        nulls[i] = true;
-        values[i] = bytes.empty() ? 0 : read_column(columns_[i], from, nulls[i]);
+        const Field field = bytes.empty() ? Field{true, {}} : next_field(columns_[i], from);
+        nulls[i] = field.is_null;
+        values[i] = field.is_null ? 0 : copy_of(columns_[i], field.bytes);
     }
+}
+
+SortSupport ColumnCodec::order_of(Column &column) const {
+    if (likely(column.order != nullptr))
+        return column.order;
+
+    MemoryContext outer = MemoryContextSwitchTo(context_);
+    Oid less = InvalidOid;
+    Oid greater = InvalidOid;
+    get_sort_group_operators(column.type, true, false, column.ordering.descending, &less, nullptr,
+                             &greater, nullptr);
+    SortSupport order = palloc0_object(SortSupportData);
+    order->ssup_cxt = context_;
+    order->ssup_collation = column.ordering.collation;
+    order->ssup_nulls_first = column.ordering.nulls_first;
+    PrepareSortSupportFromOrderingOp(column.ordering.descending ? greater : less, order);
+    column.takes_short_header =
+        column.length < 0 && get_typstorage(column.type) != TYPSTORAGE_PLAIN;
+    MemoryContextSwitchTo(outer);
+    return column.order = order;
 }
 
 int ColumnCodec::compare(Bytes a, Bytes b) const {
     const char *left = a.data();
     const char *right = b.data();
-    for (int i = 0; i < count_; i++) {
-        bool x_is_null = false;
-        bool y_is_null = false;
-        const Datum x = read_column(columns_[i], left, x_is_null);
-        const Datum y = read_column(columns_[i], right, y_is_null);
-        if (const int order = ApplySortComparator(x, x_is_null, y, y_is_null, columns_[i].order))
-            return order;
+    for (Column *column = columns_; column != columns_ + count_; column++) {
+        const Field x = next_field(*column, left);
+        const Field y = next_field(*column, right);
+        if (x.is_null == y.is_null && same_bytes(x.bytes, y.bytes))
+            continue;
+        SortSupport order = order_of(*column);
+        if (const int result = ApplySortComparator(view_of(*column, x), x.is_null,
+                                                   view_of(*column, y), y.is_null, order))
+            return result;
     }
     return 0;
+}
+
+int ColumnCodec::compare_fields(int column, Bytes a, Bytes b) const {
+    SortSupport order = order_of(columns_[column]);
+    return order->comparator(copy_of(columns_[column], a), copy_of(columns_[column], b), order);
 }
 
 }  // namespace tpset::executor

@@ -1,15 +1,18 @@
-// Some columns of a tuple as one string of bytes, and back.
+// Some columns of a tuple as one string of bytes, and back, in the very spelling that they had.
 //
 // Each column is a byte that is 1 for NULL, and if that is 0, the value: eight bytes if passed by
-// value, whatever its width; a length and the detoasted data for a varlena; or its fixed bytes.
-// So for types that pg::likeness_of() knows, equal values make equal strings.
+// value, whatever its width; its fixed bytes; or a varlena's detoasted data, after a short header
+// or else after a zero and a length. So for types that pg::likeness_of() knows, equal values make
+// equal strings.
 #pragma once
 
 #include "pg/nodes.h"
 
 #include <algorithm>
 
-#include "core/base/hash.h"
+#include "core/base/span.h"
+#include "executor/sort_spec.h"
+#include "executor/value_hash.h"
 
 extern "C" {
 #include "executor/tuptable.h"
@@ -20,10 +23,39 @@ namespace tpset::executor {
 
 class ColumnCodec {
   public:
-    // `columns` count from 1.
-    void init(TupleDesc tuple, const List *columns);
+    struct Column {
+        int index;
+        Oid type;
+        int16 length;
+        bool by_value;
+        bool is_opaque;
+        Ordering ordering;
+        ValueHash *hasher;  // if it is opaque, and write()'s hash matters
+
+        // Set up when two values are first compared. Facts that are only carried need no order.
+        SortSupport order;
+        bool takes_short_header;
+
+        // Of the tuple that was taken last.
+        bool is_null;
+        Datum value;
+        uint64 hash;
+    };
+
+    // A column's part of the string. `bytes` have no header.
+    struct Field {
+        bool is_null;
+        Bytes bytes;
+    };
+
+    // `columns` count from 1. `orderings` are NIL, or a packed Ordering for each.
+    void init(TupleDesc tuple, const List *columns, const List *orderings = NIL);
+
+    // Makes write() give one hash for all spellings of a value. The types must be hashable.
+    void hash_by_value();
 
     int count() const { return count_; }
+    Span<Column> columns() const { return {columns_, static_cast<size_t>(count_)}; }
 
     // Whether bytes decide equality.
     bool is_decoded() const { return decoded_; }
@@ -38,11 +70,14 @@ class ColumnCodec {
             column->value = slot->tts_values[column->index];
             if (column->length > 0) {
                 size += column->by_value ? sizeof(int64) : column->length;
-                continue;
+            } else {
+                if (VARATT_IS_COMPRESSED(pointer(*column)) || VARATT_IS_EXTERNAL(pointer(*column)))
+                    column->value = PointerGetDatum(PG_DETOAST_DATUM_PACKED(column->value));
+                const size_t data = VARSIZE_ANY_EXHDR(pointer(*column));
+                size += 1 + (data < VARATT_SHORT_MAX ? 0 : sizeof(uint32)) + data;
             }
-            if (VARATT_IS_COMPRESSED(pointer(*column)) || VARATT_IS_EXTERNAL(pointer(*column)))
-                column->value = PointerGetDatum(PG_DETOAST_DATUM_PACKED(column->value));
-            size += sizeof(uint32) + VARSIZE_ANY_EXHDR(pointer(*column));
+            if (column->hasher != nullptr)
+                column->hash = column->hasher->of(column->value, bytes_of(*column));
         }
         return size;
     }
@@ -58,17 +93,15 @@ class ColumnCodec {
             if (column->by_value) {
                 const int64 value = widened(column->value, column->length);
                 to = store(to, value);
-                hash = hash_word(hash ^ value);
+                hash = hash_word(hash ^ (column->hasher != nullptr ? column->hash : value));
                 continue;
             }
-            Bytes value(pointer(*column), std::max<int>(column->length, 0));
-            if (column->length < 0) {
-                value = {VARDATA_ANY(pointer(*column)), VARSIZE_ANY_EXHDR(pointer(*column))};
-                to = store(to, static_cast<uint32>(value.size()));
-            }
+            const Bytes value = bytes_of(*column);
+            if (column->length < 0)
+                to = write_header(to, value.size());
             to = copy_bytes(to, value);
             // Reading the copy back so soon would stall on the stores.
-            hash ^= hash_of(value);
+            hash ^= column->hasher != nullptr ? column->hash : hash_of(value);
         }
         return hash;
     }
@@ -76,8 +109,22 @@ class ColumnCodec {
     // Values by reference go into the current context. No bytes at all read as all NULL.
     void read(Bytes bytes, Datum *values, bool *nulls) const;
 
-    // In the types' own order, NULLs last. Leaves garbage in the current context.
+    // By each column's Ordering. Leaves garbage in the current context.
     int compare(Bytes a, Bytes b) const;
+    int compare_fields(int column, Bytes a, Bytes b) const;
+
+    // Moves `from` past the field. Neither jumps nor throws.
+    static Field next_field(const Column &column, const char *&from) {
+        if (*from++ != 0)
+            return {true, {}};
+        size_t size = column.by_value ? sizeof(int64) : column.length;
+        if (column.length < 0) {
+            size = *from != 0 ? VARSIZE_SHORT(from) - 1 : load<uint32>(from + 1);
+            from += *from != 0 ? 1 : 1 + sizeof(uint32);
+        }
+        from += size;
+        return {false, {from - size, size}};
+    }
 
     static int64 widened(Datum value, int length) {
         const int unused_bits = 64 - 8 * length;
@@ -85,21 +132,27 @@ class ColumnCodec {
     }
 
   private:
-    struct Column {
-        int index;
-        int16 length;
-        bool by_value;
-        bool is_null;
-        Datum value;
-        SortSupport order;
-    };
-
     static const char *pointer(const Column &column) { return DatumGetPointer(column.value); }
-    static Datum read_column(const Column &column, const char *&from, bool &is_null);
+
+    static Bytes bytes_of(const Column &column) {
+        if (column.length > 0)
+            return column.by_value ? Bytes() : Bytes(pointer(column), column.length);
+        return {VARDATA_ANY(pointer(column)), VARSIZE_ANY_EXHDR(pointer(column))};
+    }
+
+    static char *write_header(char *to, size_t size) {
+        if (size >= VARATT_SHORT_MAX)
+            return store(store(to, '\0'), static_cast<uint32>(size));
+        SET_VARSIZE_SHORT(to, size + 1);
+        return to + 1;
+    }
+
+    SortSupport order_of(Column &column) const;
 
     Column *columns_;
     int count_;
     bool decoded_;
+    MemoryContext context_;
 };
 
 }  // namespace tpset::executor

@@ -1,10 +1,11 @@
 // A range as two cuts, and back. The built-in integer, date and timestamp ranges are read and
-// written in place. Any other goes through the server's functions, and its points stay Datums.
+// written in place, and so are other ranges of numbers, whose points are ranked. Any other goes
+// through the server's functions, and its points stay Datums.
 #pragma once
 
 #include "pg/server.h"
 
-#include "core/base/row.h"
+#include "core/sort/carried_points.h"
 
 extern "C" {
 #include "utils/rangetypes.h"
@@ -17,7 +18,8 @@ class RangeCodec {
     void init(Oid range_type);
 
     bool is_decoded() const { return bound_size_ != 0; }
-    bool points_by_reference() const { return !type_->rngelemtype->typbyval; }
+    bool is_ranked() const { return is_ranked_; }
+    bool points_by_reference() const { return is_ranked_ || !type_->rngelemtype->typbyval; }
 
     // Returns false for an empty range. The cuts may point into the datum or the current context.
     bool read(Datum range, Cut &lower, Cut &upper) const {
@@ -40,27 +42,27 @@ class RangeCodec {
         return true;
     }
 
+    // The same for a ranked type, but the cuts have the points' ranks.
+    bool read_ranks(Datum range, Cut &lower, Cut &upper, sort::CarriedPoints &values) const;
+
     // The result is in the current context, or valid until the next call.
     Datum write(Cut lower, Cut upper) {
         if (!is_decoded())
-            return write_slowly(lower, upper);
+            return is_ranked_ ? write_ranked(lower, upper) : write_slowly(lower, upper);
         char *at = store(built_ + VARHDRSZ, type_->type_id);
         if (lower.is_bounded())
             at = put_point(at, lower.point);
         if (upper.is_bounded())
             at = put_point(at, upper.point);
-        constexpr char kLowerFlags[] = {RANGE_LB_INF, RANGE_LB_INC, 0, 0};
-        constexpr char kUpperFlags[] = {0, 0, RANGE_UB_INC, RANGE_UB_INF};
-        *at++ = static_cast<char>(kLowerFlags[static_cast<int>(lower.edge)] |
-                                  kUpperFlags[static_cast<int>(upper.edge)]);
-        SET_VARSIZE(built_, at - built_);
-        return PointerGetDatum(built_);
+        return finish_range(at, lower, upper);
     }
 
     // Whether the range holds no point but infinity or -infinity.
     bool is_only_infinity(Cut lower, Cut upper) const {
         if (is_decoded())
             return infinity_ != 0 && (lower.point == infinity_ || upper.point == -infinity_ - 1);
+        if (is_ranked_ && !may_be_infinite(lower) && !may_be_infinite(upper))
+            return false;
         return (sign_of_infinity(lower) > 0 &&
                 (!upper.is_bounded() || sign_of_infinity(upper) > 0)) ||
                sign_of_infinity(upper) < 0;
@@ -68,12 +70,17 @@ class RangeCodec {
 
     // A bounded cut's point as a value of the range's subtype, and back. Either may point into its
     // argument or the current context.
-    Datum datum_of(int64 point) const { return static_cast<Datum>(point); }
-    int64 point_of(Datum value) const { return static_cast<int64>(value); }
+    Datum datum_of(int64 point) const {
+        return is_ranked_ ? datum_from(ranked::value_of(point)) : static_cast<Datum>(point);
+    }
+    int64 point_of(Datum value) const;
 
     // For points that are not decoded.
     int compare(int64 a, int64 b) const;
     Bytes point_bytes(int64 point) const;
+
+    // For the values of ranked points.
+    int compare_values(Bytes a, Bytes b) const;
 
   private:
     int64 take_point(const char *&from) const {
@@ -87,6 +94,23 @@ class RangeCodec {
                                             : store(to, point);
     }
 
+    Datum finish_range(char *end, Cut lower, Cut upper) {
+        constexpr char kLowerFlags[] = {RANGE_LB_INF, RANGE_LB_INC, 0, 0};
+        constexpr char kUpperFlags[] = {0, 0, RANGE_UB_INC, RANGE_UB_INF};
+        *end++ = static_cast<char>(kLowerFlags[static_cast<int>(lower.edge)] |
+                                   kUpperFlags[static_cast<int>(upper.edge)]);
+        SET_VARSIZE(built_, end - built_);
+        return PointerGetDatum(built_);
+    }
+
+    bool may_be_infinite(Cut cut) const {
+        return cut.is_bounded() && (ranked::rank_of(cut.point) >= infinity_ ||
+                                    ranked::rank_of(cut.point) <= -infinity_);
+    }
+
+    int64 rank_of(Bytes value) const;
+    Datum datum_from(Bytes value) const;
+    Datum write_ranked(Cut lower, Cut upper);
     bool read_slowly(Datum range, Cut &lower, Cut &upper) const;
     Datum write_slowly(Cut lower, Cut upper) const;
     int sign_of_infinity(Cut cut) const;
@@ -94,8 +118,9 @@ class RangeCodec {
     TypeCacheEntry *type_;
     Oid point_type_;
     int bound_size_;
-    int64 infinity_;  // if decoded: the point that stands for it, or 0
-    alignas(int64) char built_[VARHDRSZ + sizeof(Oid) + 2 * sizeof(int64) + 1];
+    bool is_ranked_;
+    int64 infinity_;  // the point or rank that stands for it; if decoded, 0 where there is none
+    alignas(int64) char built_[VARHDRSZ + sizeof(Oid) + 2 * VARATT_SHORT_MAX + 1];
 };
 
 }  // namespace tpset::executor

@@ -28,7 +28,9 @@ double probability_from(Datum value, Oid type) {
 void RowReader::init(const Layout &layout, TupleDesc tuple) {
     *this = {};
     layout_ = layout;
-    keys.init(tuple, layout.keys);
+    keys.init(tuple, layout.keys, layout.orderings);
+    if (layout.order == KeyOrder::Hashed)
+        keys.hash_by_value();
     facts.init(tuple, layout.facts);
     time.init(TupleDescAttr(tuple, layout.time - 1)->atttypid);
     is_join_input_ = layout.facts != NIL || layout.strict_keys != NIL;
@@ -46,6 +48,20 @@ void RowReader::init(const Layout &layout, TupleDesc tuple) {
     }
     if (layout.probability != 0)
         probability_type_ = TupleDescAttr(tuple, layout.probability - 1)->atttypid;
+}
+
+void RowReader::init_for_sort(Layout layout, TupleDesc tuple) {
+    if (layout.order == KeyOrder::Native)
+        layout.order = KeyOrder::Hashed;
+    init(layout, tuple);
+    carries_points_ = time.is_ranked();
+}
+
+bool RowReader::take_points(Datum range) {
+    if (!time.read_ranks(range, lower_, upper_, points_))
+        return false;
+    points_size_ = points_.size();
+    return true;
 }
 
 void RowReader::take_facts(const TupleTableSlot *slot) {

@@ -2,6 +2,7 @@
 // no NULL time or lineage, empty ranges add nothing, and p gives a bare event its probability.
 #pragma once
 
+#include "core/sort/carried_points.h"
 #include "executor/column_codec.h"
 #include "executor/key_code.h"
 #include "executor/range_codec.h"
@@ -13,7 +14,14 @@ class RowReader {
   public:
     void init(const Layout &layout, TupleDesc tuple);
 
+    // The Rows are for a sort: their codes bring equal keys together even in KeyOrder::Native, and
+    // they carry their ranked points.
+    void init_for_sort(Layout layout, TupleDesc tuple);
+
     const Layout &layout() const { return layout_; }
+
+    // Whether Rows with one code are in the order of their keys' bytes.
+    bool keys_are_decoded() const { return layout_.order != KeyOrder::Native && keys.is_decoded(); }
 
     // Returns the size of the tuple's Row, or 0 if it makes none. Copies go into the current
     // context, which like the slot must stay as it is until the row has been used.
@@ -23,7 +31,8 @@ class RowReader {
             refuse_null(layout_.time, "time");
         if (layout_.lineage != 0)
             take_lineage(slot);
-        if (!time.read(slot->tts_values[layout_.time - 1], lower_, upper_))
+        const Datum range = slot->tts_values[layout_.time - 1];
+        if (!(unlikely(carries_points_) ? take_points(range) : time.read(range, lower_, upper_)))
             return 0;
 
         if (code_is_key(layout_.order)) {
@@ -40,7 +49,7 @@ class RowReader {
             take_facts(slot);
         if (unlikely((key_size_ | facts_size_) > Row::kMaxPart))
             refuse_size();
-        return Row::size_for(key_size_ + facts_size_ + lineage_.size());
+        return Row::size_for(key_size_ + facts_size_ + lineage_.size() + points_size_);
     }
 
     // Writes what take() took.
@@ -55,7 +64,9 @@ class RowReader {
         }
         if (is_join_input_)
             facts.write(key + key_size_);
-        copy_bytes(key + key_size_ + facts_size_, lineage_);
+        char *end = copy_bytes(key + key_size_ + facts_size_, lineage_);
+        if (unlikely(carries_points_))
+            points_.write(end);
         *row = {code,
                 lower_.point,
                 upper_.point,
@@ -63,7 +74,7 @@ class RowReader {
                 static_cast<uint32>(lower_.edge),
                 static_cast<uint32>(facts_size_),
                 static_cast<uint32>(upper_.edge),
-                static_cast<uint32>(lineage_.size()),
+                static_cast<uint32>(lineage_.size() + points_size_),
                 unmatchable_,
                 blank_};
     }
@@ -89,6 +100,7 @@ class RowReader {
             attach_probability(slot);
     }
 
+    bool take_points(Datum range);
     void take_facts(const TupleTableSlot *slot);
     void attach_probability(TupleTableSlot *slot);
     const char *name_of(int column) const;
@@ -101,6 +113,7 @@ class RowReader {
     int integer_size_;
     Oid probability_type_;
     bool is_join_input_;
+    bool carries_points_;
 
     // Of the tuple that was taken last.
     uint64 code_;
@@ -109,6 +122,8 @@ class RowReader {
     size_t key_size_;
     size_t facts_size_;
     lineage::View lineage_;
+    sort::CarriedPoints points_;
+    size_t points_size_;
     bool unmatchable_;
     bool blank_;
 };

@@ -7,36 +7,34 @@ extern "C" {
 namespace tpset::executor {
 
 using sweep::kLeft;
-using sweep::kRight;
 
 void ServerDomain::init(CustomScanState *node, const Input *inputs, Output *output) {
     inputs_ = inputs;
     output_ = output;
     const RowReader &left = inputs[kLeft].reader;
-    keys_decoded = left.layout().order != KeyOrder::Native;
-    facts_decoded[kLeft] = left.facts.is_decoded();
-    facts_decoded[kRight] = inputs[kRight].reader.facts.is_decoded();
+    keys_decoded = left.keys_are_decoded();
     points_decoded = left.time.is_decoded();
     points_by_reference = left.time.points_by_reference();
+    points_ranked = left.time.is_ranked();
+
+    context_ = CreateExprContext(node->ss.ps.state);
+    keys_.init(&left.keys, context_->ecxt_per_tuple_memory);
+    for (int side = 0; side < list_length(node->custom_ps); side++) {
+        facts_decoded[side] = inputs[side].reader.facts.is_decoded();
+        facts_[side].init(&inputs[side].reader.facts, context_->ecxt_per_tuple_memory);
+    }
 
     const List *expressions = castNode(CustomScan, node->ss.ps.plan)->custom_exprs;
-    condition_ = ExecInitQual(pg::nth<List>(expressions, kCondition), &node->ss.ps);
+    if (output != nullptr)
+        condition_ = ExecInitQual(pg::nth<List>(expressions, kCondition), &node->ss.ps);
     has_condition = condition_ != nullptr;
-    context_ = CreateExprContext(node->ss.ps.state);
-    context_->ecxt_scantuple = ExecInitExtraTupleSlot(
-        node->ss.ps.state, node->ss.ss_ScanTupleSlot->tts_tupleDescriptor, &TTSOpsVirtual);
-}
-
-template <typename Question>
-auto ServerDomain::ask(Question question) {
-    return in_server_within(context_->ecxt_per_tuple_memory, [&] {
-        ResetExprContext(context_);
-        return question();
-    });
+    if (has_condition)
+        context_->ecxt_scantuple = ExecInitExtraTupleSlot(
+            node->ss.ps.state, node->ss.ss_ScanTupleSlot->tts_tupleDescriptor, &TTSOpsVirtual);
 }
 
 bool ServerDomain::matches(Bytes left, Bytes right) {
-    return ask([&] {
+    return ask_server(context_->ecxt_per_tuple_memory, [&] {
         output_->store_facts(left, right, context_->ecxt_scantuple);
         return ExecQual(condition_, context_);
     });
@@ -46,16 +44,11 @@ Bytes ServerDomain::point_bytes(int64 point) {
     return pg::in_server([&] { return inputs_[kLeft].reader.time.point_bytes(point); });
 }
 
-int ServerDomain::compare_keys(Bytes a, Bytes b) {
-    return ask([&] { return inputs_[kLeft].reader.keys.compare(a, b); });
-}
-
-int ServerDomain::compare_facts(sweep::Side side, Bytes a, Bytes b) {
-    return ask([&] { return inputs_[side].reader.facts.compare(a, b); });
-}
-
 int ServerDomain::compare_points(int64 a, int64 b) {
-    return ask([&] { return inputs_[kLeft].reader.time.compare(a, b); });
+    if (points_ranked && same_bytes(ranked::value_of(a), ranked::value_of(b)))
+        return 0;
+    return ask_server(context_->ecxt_per_tuple_memory,
+                      [&] { return inputs_[kLeft].reader.time.compare(a, b); });
 }
 
 }  // namespace tpset::executor

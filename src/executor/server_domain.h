@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/sweep/domain.h"
+#include "executor/column_comparer.h"
 #include "executor/input.h"
 #include "executor/output.h"
 
@@ -9,6 +10,7 @@ namespace tpset::executor {
 
 class ServerDomain final : public sweep::Domain {
   public:
+    // Without an `output` there is one input, and no condition.
     void init(CustomScanState *node, const Input *inputs, Output *output);
 
     // Core side.
@@ -16,17 +18,18 @@ class ServerDomain final : public sweep::Domain {
     Bytes point_bytes(int64 point) override;
 
   private:
-    int compare_keys(Bytes a, Bytes b) override;
-    int compare_facts(sweep::Side side, Bytes a, Bytes b) override;
+    int compare_keys(Bytes a, Bytes b) override { return keys_.compare(a, b); }
+    int compare_facts(sweep::Side side, Bytes a, Bytes b) override {
+        return facts_[side].compare(a, b);
+    }
     int compare_points(int64 a, int64 b) override;
-
-    template <typename Question>
-    auto ask(Question question);
 
     const Input *inputs_ = nullptr;
     Output *output_ = nullptr;
     ExprState *condition_ = nullptr;
     ExprContext *context_ = nullptr;
+    ColumnComparer keys_;
+    ColumnComparer facts_[2];
 };
 
 }  // namespace tpset::executor

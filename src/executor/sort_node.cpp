@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <memory>
 
+#include "executor/sort_comparer.h"
+
 extern "C" {
 #include "access/parallel.h"
 #include "postmaster/bgworker.h"
@@ -13,9 +15,11 @@ extern "C" {
 namespace tpset::executor {
 namespace {
 
-size_t memory_limit() {
-    return static_cast<size_t>(work_mem) * 1024;
-}
+// The part of work_mem in which hashes may be remembered.
+constexpr size_t kMemoShare = 3;
+
+// A sort that took no more than this keeps its memory for the next scan.
+constexpr size_t kSmallSort = size_t{64} << 10;
 
 }  // namespace
 
@@ -26,7 +30,17 @@ SortNode::SortNode(CustomScanState *node, int flags)
       spec_(unpack<SortSpec>(castNode(CustomScan, node->ss.ps.plan)->custom_private)),
       may_rewind_((flags & EXEC_FLAG_REWIND) != 0),
       context_(AllocSetContextCreate(CurrentMemoryContext, "TPSort", ALLOCSET_DEFAULT_SIZES)) {
-    reader_.init(unpack<Layout>(spec_.layout), ExecGetResultType(&node->ss.ps));
+    const auto layout = unpack<Layout>(spec_.layout);
+    reader_.init_for_sort(layout, ExecGetResultType(&node->ss.ps));
+    keys_ascending_ = layout.order == KeyOrder::Native;
+
+    memory_ = static_cast<size_t>(work_mem) * 1024;
+    size_t for_memos = memory_ / kMemoShare;
+    for (const ColumnCodec::Column &key : reader_.keys.columns()) {
+        const size_t taken = key.hasher != nullptr ? key.hasher->allow_memory(for_memos) : 0;
+        for_memos -= taken;
+        memory_ -= taken;
+    }
 }
 
 TupleTableSlot *SortNode::next() {
@@ -63,8 +77,7 @@ void SortNode::prepare() {
         InstrStartNode(self->instrument);
 
     if (sorter_ == nullptr)
-        sorter_ =
-            in_core_within(context_, [&] { return new sort::Sorter(files_, memory_limit()); });
+        make_sorter();
     if (shared_ == nullptr) {
         load(*sorter_);
         in_core_within(context_, [&] { sorter_->finish(); });
@@ -74,9 +87,25 @@ void SortNode::prepare() {
             exchange();
         sort_partition();
     }
+    loaded_ = true;
 
     if (self->instrument != nullptr)
         InstrStopNode(self->instrument, 0);
+}
+
+void SortNode::make_sorter() {
+    sort::Order order = {nullptr, reader_.keys_are_decoded(), keys_ascending_,
+                         reader_.time.is_ranked()};
+    const bool compares = !order.keys_decoded || order.keys_ascending || order.points_ranked;
+    // Not the per-tuple context: a spill comes between taking a tuple and writing it.
+    MemoryContext scratch =
+        compares ? AllocSetContextCreate(context_, "TPSort comparisons", ALLOCSET_SMALL_SIZES)
+                 : nullptr;
+    sorter_ = in_core_within(context_, [&] {
+        if (compares)
+            order.comparer = new SortComparer(reader_, scratch);
+        return new sort::Sorter(files_, memory_, order);
+    });
 }
 
 template <typename Sink>
@@ -93,6 +122,10 @@ void SortNode::load(Sink &sink) {
         MemoryContextSwitchTo(outer);
         if (!per_tuple->isReset)
             MemoryContextReset(per_tuple);
+    }
+    for (const ColumnCodec::Column &key : reader_.keys.columns()) {
+        if (key.hasher != nullptr)
+            key.hasher->release();
     }
 }
 
@@ -120,7 +153,7 @@ void SortNode::deal() {
     const uint32 number = pg_atomic_fetch_add_u32(&shared_->file_count, 1);
     const File file = files_.create_shared(&shared_->files, number);
     auto *dealer =
-        in_core_within(context_, [&] { return new sort::Dealer(files_, file, memory_limit()); });
+        in_core_within(context_, [&] { return new sort::Dealer(files_, file, memory_); });
     if (spec_.partial_input || number == 0)
         load(*dealer);
     const uint64 size =
@@ -149,7 +182,17 @@ void SortNode::note_space() {
     disk_bytes_ = std::max<uint64>(disk_bytes_, sorter_->disk_bytes());
 }
 
+// A correlated subquery sorts a few rows again and again.
+void SortNode::unload() {
+    if (!reloads_ || shared_ != nullptr || sorter_->peak_memory() > kSmallSort ||
+        sorter_->disk_bytes() > 0)
+        return discard();
+    in_core_within(context_, [&] { sorter_->clear(); });
+    loaded_ = false;
+}
+
 void SortNode::discard() {
+    loaded_ = false;
     files_.close_all();
     MemoryContextReset(context_);
     sorter_ = nullptr;
@@ -158,24 +201,31 @@ void SortNode::discard() {
 }
 
 void SortNode::release() {
-    if (!may_rewind_)
-        discard();
+    if (!may_rewind_ && loaded_)
+        unload();
 }
 
 void SortNode::rescan() {
     const PlanState *self = &node_->ss.ps;
-    if (sorter_ != nullptr && self->chgParam == nullptr && !self->plan->parallel_aware) {
+    if (loaded_ && self->chgParam == nullptr && !self->plan->parallel_aware) {
         in_core_within(context_, [&] { sorter_->rewind(); });
         return;
     }
     // An operand that stays the same while the other changes is worth keeping from now on.
     may_rewind_ = self->chgParam == nullptr && !self->plan->parallel_aware;
-    discard();
+    reloads_ = has_sorted_;
+    if (loaded_)
+        unload();
     rescan_children(node_);
 }
 
 void SortNode::explain(ExplainState *out) const {
     ExplainPropertyText("Sort Key", spec_.sort_key, out);
+    if (keys_ascending_ || !reader_.keys_are_decoded())
+        ExplainPropertyText("Key Order",
+                            keys_ascending_ ? "distinct keys sorted" : "hashed by value", out);
+    if (reader_.time.is_ranked())
+        ExplainPropertyText("Time Order", "ranked", out);
     if (!out->analyze || !(has_sorted_ || was_shared_))
         return;
     const char *method = was_shared_       ? "partitioned radix"

@@ -1,8 +1,10 @@
 // Custom Scan (TPSort): reads all of an operand, decodes each tuple once into a Row, and sorts the
 // Rows by radix within work_mem.
 //
-// Like Hash, it returns no tuples: the LAWA node above takes its Rows as they are. It does not
-// sort by a collation, nor any type that pg/types.h does not list. A stock Sort does those.
+// Like Hash, it returns no tuples: the LAWA node above takes its Rows as they are. Keys are
+// sorted by their hashes, since a sweep only needs equal ones together. For an ORDER BY the
+// distinct keys are then put into their own order. A key that cannot be hashed, or time that is
+// neither decoded nor ranked, needs a stock Sort.
 //
 // In a parallel plan each process deals the tuples that it gets into a shared file and waits for
 // the others. Then it collects and sorts whichever partition its LAWA node has claimed.
@@ -55,27 +57,32 @@ class SortNode final : public RowSource {
     static constexpr size_t kNoPartition = SIZE_MAX;
 
     bool is_ready() const {
-        return sorter_ != nullptr && open_partition_ == wanted_partition_ &&
-               node_->ss.ps.chgParam == nullptr;
+        return loaded_ && open_partition_ == wanted_partition_ && node_->ss.ps.chgParam == nullptr;
     }
 
     void prepare();
+    void make_sorter();
     template <typename Sink>
     void load(Sink &sink);
     void exchange();
     void deal();
     void sort_partition();
     void note_space();
+    void unload();
     void discard();
 
     CustomScanState *node_;
     SortSpec spec_;
     bool may_rewind_;
+    bool keys_ascending_;
+    bool loaded_ = false;
+    bool reloads_ = false;  // it has been given other rows before
+    size_t memory_;         // for the rows
     RowReader reader_{};
     TempFiles files_;
     MemoryContext context_;
-    sort::Sorter *sorter_ = nullptr;        // once loaded
-    sort::Collector *collector_ = nullptr;  // likewise, in a parallel plan
+    sort::Sorter *sorter_ = nullptr;
+    sort::Collector *collector_ = nullptr;  // in a parallel plan, once loaded
     Shared *shared_ = nullptr;
     size_t wanted_partition_ = kNoPartition;
     size_t open_partition_ = kNoPartition;

@@ -12,7 +12,19 @@ enum class KeyOrder {
     Native,     // the types' own; the code is 0
     Integer,    // the same, for one integer-like column: the code is the key
     Scrambled,  // a bijection of that, which spreads keys over partitions
-    Hashed,     // by a hash of the key's bytes, then by the bytes
+    Hashed,     // by a hash of the key, then by its bytes if they decide equality, else as Native
+};
+
+// How one key sorts in KeyOrder::Native. The collation must not change which values are equal.
+struct Ordering {
+    Oid collation;
+    bool descending;
+    bool nulls_first;
+
+    template <typename Visit>
+    void fields(Visit visit) {
+        visit(collation), visit(descending), visit(nulls_first);
+    }
 };
 
 // Where an input's tuples have what. Columns count from 1, and 0 is none.
@@ -26,11 +38,12 @@ struct Layout {
     int lineage;
     int probability;
     List *column_names;
+    List *orderings = NIL;  // packed, one for each key; NIL if all sort as their columns do
 
     template <typename Visit>
     void fields(Visit visit) {
         visit(operand), visit(order), visit(keys), visit(strict_keys), visit(facts);
-        visit(time), visit(lineage), visit(probability), visit(column_names);
+        visit(time), visit(lineage), visit(probability), visit(column_names), visit(orderings);
     }
 };
 

@@ -7,6 +7,7 @@ extern "C" {
 #include "catalog/pg_type.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 }
 
 namespace tpset::pg {
@@ -62,10 +63,29 @@ inline Likeness likeness_of(Oid type, Oid collation) {
         case BYTEAOID:
         case UUIDOID:
         case OIDOID:
+        case CHAROID:
+        case MONEYOID:
+        case PG_LSNOID:
+        case BITOID:
+        case VARBITOID:
+        case INETOID:
+        case CIDROID:
+        case MACADDROID:
+        case MACADDR8OID:
             return Likeness::Bytes;
         default:
+            if (const Oid base = getBaseType(type); base != type)
+                return likeness_of(base, collation);
             return type_is_enum(type) ? Likeness::Bytes : Likeness::Opaque;
     }
+}
+
+// Whether TPSort can bring equal values together.
+inline bool is_hashable(Oid type, Oid collation) {
+    if (type_is_collatable(type) && !OidIsValid(collation))
+        return false;
+    return likeness_of(type, collation) != Likeness::Opaque ||
+           OidIsValid(lookup_type_cache(type, TYPECACHE_HASH_PROC)->hash_proc);
 }
 
 // The size of a bound, for the range types whose bounds are plain integers; else 0.
@@ -81,6 +101,18 @@ inline int decoded_bound_size(Oid range_type) {
         default:
             return 0;
     }
+}
+
+// Whether the bounds are numbers in their usual order, though they are not decoded.
+inline bool has_ranked_bounds(Oid range_type) {
+    if (decoded_bound_size(range_type) != 0)
+        return false;
+    const TypeCacheEntry *range = lookup_type_cache(range_type, TYPECACHE_RANGE_INFO);
+    const Oid type = getBaseType(range->rngelemtype->type_id);
+    return (type == NUMERICOID || type == FLOAT4OID || type == FLOAT8OID ||
+            likeness_of(type, InvalidOid) == Likeness::Integer) &&
+           range->rng_cmp_proc_finfo.fn_oid ==
+               lookup_type_cache(type, TYPECACHE_CMP_PROC)->cmp_proc;
 }
 
 }  // namespace tpset::pg

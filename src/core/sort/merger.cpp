@@ -18,8 +18,9 @@ void swap_where(std::uint64_t mask, T &a, T &b) {
 
 }  // namespace
 
-Merger::Merger(Files &files, Span<Run> runs, std::size_t memory)
+Merger::Merger(Files &files, Span<Run> runs, std::size_t memory, const Order &order)
     : files_(files),
+      order_(order),
       buffer_size_(std::min(memory / std::max<std::size_t>(runs.size(), 1), kMaxBuffer)),
       readers_(runs.size()),
       losers_(runs.size()) {
@@ -79,7 +80,7 @@ inline bool Merger::beats(const Player &a, const Player &b) const {
             same_code & ((a.start == b.start) | (((a.tag | b.tag) & kLookCloser) != 0)), false)) {
         const Row *x = readers_[a.run()].head;
         const Row *y = readers_[b.run()].head;
-        return x != nullptr && (y == nullptr || decoded_before(*x, *y));
+        return x != nullptr && (y == nullptr || order_.before(*x, *y));
     }
     return (a.code < b.code) | (same_code & (a.start < b.start));
 }

@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "core/base/memory.h"
+#include "core/sort/order.h"
 #include "core/sort/runs.h"
 
 namespace tpset::sort {
@@ -13,7 +14,7 @@ class Merger {
     // With smaller buffers, reading costs more than a further pass.
     static constexpr std::size_t kMinBuffer = std::size_t{8} << 10;
 
-    Merger(Files &files, Span<Run> runs, std::size_t memory);
+    Merger(Files &files, Span<Run> runs, std::size_t memory, const Order &order);
 
     // Valid until the next call; none at the end.
     Rows next(const Row **out, std::size_t room);
@@ -44,6 +45,7 @@ class Merger {
     void replay(std::size_t run);
 
     Files &files_;
+    const Order order_;
     std::size_t buffer_size_;
     Vector<Reader> readers_;
     Vector<Player> losers_;  // the winner is at 0

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "core/base/pacer.h"
+#include "core/sort/merge_sort.h"
 
 namespace tpset::sort {
 namespace {
@@ -16,12 +17,33 @@ constexpr std::size_t kRowsPerPoll = std::size_t{1} << 20;
 // With this many more key bits than rows need, ties by chance are rare.
 constexpr int kSpareBits = 5;
 
+// Rounds on a key's bytes go no deeper than this, which bounds the recursion.
+constexpr std::size_t kMaxCommonPrefix = 256;
+
 int width_of(std::uint64_t value) {
     return value == 0 ? 0 : 64 - __builtin_clzll(value);
 }
 
 std::uint64_t start_of(const Row &row) {
     return static_cast<std::uint64_t>(row.lower_point) ^ std::uint64_t{1} << 63;
+}
+
+std::size_t common_prefix(Bytes a, Bytes b, std::size_t most) {
+    const std::size_t size = std::min({a.size(), b.size(), most});
+    std::size_t at = 0;
+    while (at + 8 <= size && load<std::uint64_t>(&a[at]) == load<std::uint64_t>(&b[at]))
+        at += 8;
+    while (at < size && a[at] == b[at])
+        at++;
+    return at;
+}
+
+// Eight bytes of a key as a number, padded with zeros.
+std::uint64_t digits_of(Bytes key, std::size_t from) {
+    std::uint64_t digits = 0;
+    for (std::size_t at = from; at < from + 8; at++)
+        digits = digits << 8 | (at < key.size() ? static_cast<unsigned char>(key[at]) : 0);
+    return digits;
 }
 
 // Runs body(i) for every index, with no test for a cancel in the inner loop.
@@ -54,15 +76,19 @@ struct RadixSort::Spread {
     Extent codes;
     Extent starts;
     Extent edges;
-    bool keys_differ = false;  // known only while the codes are equal
+    // Known only while the codes are equal.
+    bool keys_differ = false;
+    std::size_t common = kMaxCommonPrefix;  // of keys that differ
 
     void add(const Row &row) {
         first = first == nullptr ? &row : first;
         codes.add(row.code);
         starts.add(start_of(row));
         edges.add(row.lower_edge);
-        if (codes.least == codes.greatest)
-            keys_differ |= !same_bytes(row.key(), first->key());
+        if (codes.least == codes.greatest && !same_bytes(row.key(), first->key())) {
+            keys_differ = true;
+            common = common_prefix(row.key(), first->key(), common);
+        }
     }
 };
 
@@ -102,7 +128,7 @@ inline std::size_t RadixSort::settle_tie(Entry *entries, std::size_t count) {
 
 // Every round settles at least nine bits, so the recursion is shallow.
 void RadixSort::sort_fully(Entry *entries, std::size_t count) {
-    host::poll();
+    host::poll_stack();
     Spread spread;
     for_each_row(entries, count, [&](Entry & /*entry*/, const Row &row) { spread.add(row); });
     if (!sort_roughly(entries, count, spread))
@@ -118,18 +144,49 @@ bool RadixSort::sort_roughly(Entry *entries, std::size_t count, const Spread &sp
         sort_by(entries, count, spread.codes, [](const Row &row) { return row.code; });
         return true;
     }
-    if (spread.keys_differ) {
-        paced_sort(entries, entries + count,
-                   [&](Entry a, Entry b) { return decoded_before(store_.row(a), store_.row(b)); });
+    if (spread.keys_differ && (order_.keys_decoded || !has_one_key(entries, count))) {
+        if (order_.keys_decoded && sort_by_key(entries, count, spread.common))
+            return true;
+        sort_by_comparing(entries, count);
         return false;
     }
     if (spread.starts.width() > 0) {
         sort_by(entries, count, spread.starts, [](const Row &row) { return start_of(row); });
         return true;
     }
-    if (spread.edges.width() > 0)
+    if (order_.is_vague(spread.first->lower_point))
+        sort_by_comparing(entries, count);
+    else if (spread.edges.width() > 0)
         sort_by(entries, count, spread.edges, [](const Row &row) { return row.lower_edge; });
     return false;
+}
+
+// For keys that differ in their bytes, and probably only in spelling.
+bool RadixSort::has_one_key(Entry *entries, std::size_t count) const {
+    const Bytes key = store_.row(entries[0]).key();
+    bool equal = true;
+    for_each_row(entries, count, [&](Entry & /*entry*/, const Row &row) {
+        equal = equal && order_.of_keys(key, row.key()) == 0;
+    });
+    return equal;
+}
+
+// A round on the bytes after those that all keys have in common. False if it would settle nothing.
+bool RadixSort::sort_by_key(Entry *entries, std::size_t count, std::size_t common) {
+    if (common == kMaxCommonPrefix)
+        return false;
+    const auto field = [common](const Row &row) { return digits_of(row.key(), common); };
+    Extent extent;
+    for_each_row(entries, count,
+                 [&](Entry & /*entry*/, const Row &row) { extent.add(field(row)); });
+    if (extent.width() > 0)
+        sort_by(entries, count, extent, field);
+    return extent.width() > 0;
+}
+
+void RadixSort::sort_by_comparing(Entry *entries, std::size_t count) {
+    merge_sort(entries, count, entries_ + count_,
+               [&](Entry a, Entry b) { return order_.before(store_.row(a), store_.row(b)); });
 }
 
 void RadixSort::insertion_sort(Entry *entries, std::size_t count) const {
@@ -137,7 +194,7 @@ void RadixSort::insertion_sort(Entry *entries, std::size_t count) const {
     const Row &first = store_.row(entries[0]);
     const bool one_key = std::all_of(entries + 1, entries + count, [&](Entry entry) {
         return store_.row(entry).code == first.code &&
-               same_bytes(store_.row(entry).key(), first.key());
+               order_.of_keys(store_.row(entry).key(), first.key()) == 0;
     });
     for (std::size_t i = 1; i < count; i++) {
         const Entry entry = entries[i];
@@ -145,8 +202,7 @@ void RadixSort::insertion_sort(Entry *entries, std::size_t count) const {
         std::size_t place = i;
         for (; place > 0; place--) {
             const Row &other = store_.row(entries[place - 1]);
-            if (!(one_key ? decoded_before(row.lower(), other.lower())
-                          : decoded_before(row, other)))
+            if (!(one_key ? order_.starts_before(row, other) : order_.before(row, other)))
                 break;
             entries[place] = entries[place - 1];
         }

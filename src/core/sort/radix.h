@@ -10,16 +10,21 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "core/sort/order.h"
 #include "core/sort/row_store.h"
 
 namespace tpset::sort {
 
-class RadixSort {
+class RadixSort : public HostAllocated {
   public:
-    explicit RadixSort(RowStore &store) : store_(store) {}
+    RadixSort(RowStore &store, const Order &order) : store_(store), order_(order) {}
 
     // The store must then stay as it is while rows are read.
     void sort();
+
+    // Of an entry that has been read, only the address still counts. Once all have been, the caller
+    // may rearrange them, and use the room behind them.
+    Entry *entries() const { return entries_; }
 
     void rewind() { read_ = prefetched_ = 0; }
 
@@ -33,6 +38,9 @@ class RadixSort {
 
     void sort_fully(Entry *entries, std::size_t count);
     bool sort_roughly(Entry *entries, std::size_t count, const Spread &spread);
+    bool has_one_key(Entry *entries, std::size_t count) const;
+    bool sort_by_key(Entry *entries, std::size_t count, std::size_t common);
+    void sort_by_comparing(Entry *entries, std::size_t count);
     template <typename Field>
     void sort_by(Entry *entries, std::size_t count, Extent extent, Field field);
     void sort_keys(Entry *entries, std::size_t count, int bits);
@@ -42,6 +50,7 @@ class RadixSort {
     std::size_t settle_tie(Entry *entries, std::size_t count);
 
     RowStore &store_;
+    const Order order_;
     Entry *entries_ = nullptr;
     std::size_t count_ = 0;
     std::size_t settled_ = 0;

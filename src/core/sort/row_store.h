@@ -58,10 +58,10 @@ class RowStore {
     void clear();
     void release();
 
-    const Row &row(Entry entry) const {
+    Row &row(Entry entry) const {
         const Entry address = entry & kAddressMask;
-        return *reinterpret_cast<const Row *>(blocks_[address >> kOffsetBits].pages.data() +
-                                              (address & kOffsetMask) * alignof(Row));
+        return *reinterpret_cast<Row *>(blocks_[address >> kOffsetBits].pages.data() +
+                                        (address & kOffsetMask) * alignof(Row));
     }
 
     // Unless this is inlined, GCC drops it as having no effect.

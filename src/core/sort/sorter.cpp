@@ -2,7 +2,23 @@
 
 #include <algorithm>
 
+#include "core/sort/ascending.h"
+
 namespace tpset::sort {
+
+Sorter::Sorter(Files &files, std::size_t memory, const Order &order)
+    : files_(files),
+      memory_(memory),
+      order_(order),
+      store_(order.keys_ascending ? memory - memory / kAscendingShare : memory) {}
+
+void Sorter::sort() {
+    radix_.sort();
+    std::size_t used = store_.peak_bytes();
+    if (order_.keys_ascending)
+        used += make_keys_ascend(store_, radix_, order_, memory_ - std::min(used, memory_));
+    peak_memory_ = std::max(peak_memory_, used);
+}
 
 Row *Sorter::add_after_spill(std::size_t size) {
     spill();
@@ -14,7 +30,7 @@ void Sorter::spill() {
         merged_file_ = files_.create();
         writer_.emplace(files_, *merged_file_);
     }
-    radix_.sort();
+    sort();
 
     const std::uint64_t begin = writer_->position();
     for (Rows rows; !(rows = radix_.next(batch_, kBatch)).empty();) {
@@ -29,7 +45,7 @@ void Sorter::spill() {
 
 void Sorter::finish() {
     if (!writer_)
-        return radix_.sort();
+        return sort();
     spill();
     store_.release();
     merge_down();
@@ -38,7 +54,7 @@ void Sorter::finish() {
 
 void Sorter::rewind() {
     if (writer_)
-        merger_.emplace(files_, span_of(runs_), memory_);
+        merger_.emplace(files_, span_of(runs_), memory_, order_.of_result());
     else
         radix_.rewind();
 }
@@ -51,7 +67,8 @@ void Sorter::merge_down() {
         Vector<Run> longer;
         for (std::size_t first = 0; first < runs_.size(); first += fan_in) {
             const std::uint64_t begin = writer.position();
-            Merger merger(files_, {&runs_[first], std::min(fan_in, runs_.size() - first)}, memory_);
+            Merger merger(files_, {&runs_[first], std::min(fan_in, runs_.size() - first)}, memory_,
+                          order_.of_result());
             for (Rows rows; !(rows = merger.next(batch_, kBatch)).empty();) {
                 for (const Row *row : rows)
                     writer.append(row->bytes());
@@ -79,7 +96,10 @@ void Sorter::clear() {
 }
 
 Rows Sorter::next_rows() {
-    return merger_ ? merger_->next(batch_, kBatch) : radix_.next(batch_, kBatch);
+    const Rows rows = merger_ ? merger_->next(batch_, kBatch) : radix_.next(batch_, kBatch);
+    if (order_.points_ranked)
+        unload_points(batch_, rows.size(), unloaded_);
+    return rows;
 }
 
 }  // namespace tpset::sort

@@ -12,7 +12,7 @@ namespace tpset::sort {
 
 class Sorter final : public RowSource, public HostAllocated {
   public:
-    Sorter(Files &files, std::size_t memory) : files_(files), memory_(memory), store_(memory) {}
+    Sorter(Files &files, std::size_t memory, const Order &order = {});
 
     // Room for a row, to be filled before the next call.
     Row *add(std::size_t size) {
@@ -29,21 +29,24 @@ class Sorter final : public RowSource, public HostAllocated {
 
     Rows next_rows() override;
 
-    std::size_t peak_memory() const { return store_.peak_bytes(); }
+    std::size_t peak_memory() const { return peak_memory_; }
     std::uint64_t disk_bytes() const { return disk_bytes_; }
 
   private:
     static constexpr std::size_t kBatch = 16;
 
     Row *add_after_spill(std::size_t size);
+    void sort();
     void spill();
     void merge_down();
     void close_merged_file();
 
     Files &files_;
     std::size_t memory_;
+    const Order order_;
     RowStore store_;
-    RadixSort radix_{store_};
+    RadixSort radix_{store_, order_};
+    std::size_t peak_memory_ = 0;
 
     std::optional<FileWriter> writer_;
     Vector<Run> runs_;
@@ -52,6 +55,7 @@ class Sorter final : public RowSource, public HostAllocated {
     std::uint64_t disk_bytes_ = 0;
 
     const Row *batch_[kBatch] = {};
+    ByteBuffer unloaded_;  // the batch, if its points are ranked
 };
 
 }  // namespace tpset::sort

@@ -2,10 +2,12 @@
 // decoded, the inline shortcuts answer and nothing is asked.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <utility>
 
 #include "core/base/host.h"
+#include "core/base/ranked_point.h"
 #include "core/base/row.h"
 
 namespace tpset::sweep {
@@ -24,6 +26,7 @@ class Domain {
     bool facts_decoded[2] = {true, true};
     bool points_decoded = true;
     bool points_by_reference = false;  // a point is then an address
+    bool points_ranked = false;        // by reference, to a record of ranked_point.h
     bool has_condition = false;        // beyond the equal keys
 
     int order_of_keys(Bytes a, Bytes b) {
@@ -31,13 +34,23 @@ class Domain {
     }
 
     int order_of_facts(Side side, Bytes a, Bytes b) {
-        return facts_decoded[side] ? a.compare(b) : compare_facts(side, a, b);
+        return facts_decoded[side] ? a.compare(b)
+               : same_bytes(a, b)  ? 0
+                                   : compare_facts(side, a, b);
     }
 
     bool before(Cut a, Cut b) {
         if (__builtin_expect(points_decoded, true))
             return decoded_before(a, b);
-        const int order = a.is_bounded() && b.is_bounded() ? compare_points(a.point, b.point) : 0;
+        if (!a.is_bounded() || !b.is_bounded())
+            return a.edge < b.edge;
+        if (points_ranked) {
+            const std::int64_t x = ranked::rank_of(a.point);
+            const std::int64_t y = ranked::rank_of(b.point);
+            if (x != y || ranked::is_exact(x))
+                return decoded_before({x, a.edge}, {y, b.edge});
+        }
+        const int order = compare_points(a.point, b.point);
         return order != 0 ? order < 0 : a.edge < b.edge;
     }
 
@@ -83,14 +96,22 @@ class HeldCut {
 
   private:
     [[gnu::noinline]] void copy_point(Domain &domain) {
-        const Bytes point = domain.point_bytes(cut_.point);
-        auto *copy = static_cast<char *>(host::allocate(point.size()));
-        copy_bytes(copy, point);
-        if (copy_ != nullptr)
-            host::release(copy_);
-        copy_ = copy;
-        cut_.point = reinterpret_cast<std::intptr_t>(copy);
+        const Bytes point =
+            domain.points_ranked ? ranked::record_of(cut_.point) : domain.point_bytes(cut_.point);
+        if (point.data() == copy_)
+            return;
+        if (copy_ == nullptr || point.size() > kLeastRoom) {
+            auto *room = static_cast<char *>(host::allocate(std::max(point.size(), kLeastRoom)));
+            if (copy_ != nullptr)
+                host::release(copy_);
+            copy_ = room;
+        }
+        copy_bytes(copy_, point);
+        cut_.point = reinterpret_cast<std::intptr_t>(copy_);
     }
+
+    // Enough for most points, so that one can take the place of another.
+    static constexpr std::size_t kLeastRoom = 32;
 
     Cut cut_ = kBeginning;
     char *copy_ = nullptr;
