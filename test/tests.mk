@@ -3,7 +3,7 @@
 
 # A test/*/tests.mk adds to these two what scripts/test is to build and to run.
 TEST_PROGRAMS = build/unit-tests build/oracle-tests build/stream_csv build/benchmark release-1.0
-SERVER_CHECKS = installcheck check-isolation check-oracle check-benchmark check-tap
+SERVER_CHECKS = installcheck check-isolation check-oracle check-benchmark
 
 ISOLATION_SPECS = $(basename $(notdir $(wildcard test/specs/*.spec)))
 
@@ -78,9 +78,12 @@ fuzz: fuzz-text fuzz-binary
 
 .SECONDEXPANSION:
 test-programs: all $$(TEST_PROGRAMS)
-check-server: $$(SERVER_CHECKS)
 
-.PHONY: test-programs release-1.0 check-server check-unit check-oracle check-isolation check-tap check-benchmark fuzz
+# These share a server, so they take turns. The TAP tests have their own, and can run meanwhile.
+check-in-turn:
+	for check in check-unit $(SERVER_CHECKS); do $(MAKE) $$check || exit; done
+
+.PHONY: test-programs release-1.0 check-in-turn check-unit check-oracle check-isolation check-tap check-benchmark fuzz
 .PRECIOUS: build/fuzz/%.o build/fuzz/%-reader
 
 -include $(UNIT_OBJS:.o=.d) $(FUZZ_OBJS:.o=.d)
