@@ -1,4 +1,4 @@
-#include "analyzer/condition.h"
+#include "analyzer/join_condition.h"
 
 #include "analyzer/operand.h"
 

@@ -1,6 +1,6 @@
 #include "analyzer/algebra.h"
 
-#include "analyzer/condition.h"
+#include "analyzer/join_condition.h"
 #include "analyzer/operand.h"
 #include "analyzer/timeslice.h"
 #include "planner/explain.h"
