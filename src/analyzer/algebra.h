@@ -1,73 +1,136 @@
-// A call and the calls nested in it, analyzed: a tree of sweeps whose leaves are queries.
+// The algebra: what the analyzer makes of a call or a query, and all that the planner gets.
+//
+// Scans, filters, projections, UNION ALL and inner joins treat each row by itself. They stay
+// ordinary queries over bags of rows, in which time and lineage are columns like any other. Every
+// operator that must see rows together is a Sweep:
+//
+//     Sweep   := operation(Operand [, Operand]) | aggregation(Operand)
+//     Operand := columns of a Query | columns of a Sweep
+//
+// A Query in turn may read a Sweep in its FROM, through a reference (reference.h). Values that
+// come from outside, such as a slice's time or an outer row's columns, are symbols (symbols.h).
 #pragma once
 
 #include "analyzer/call.h"
 #include "analyzer/roles.h"
 
-extern "C" {
-#include "nodes/pathnodes.h"
-}
-
-namespace tpset::planner {
+namespace tpset::analyzer {
 
 using sweep::kLeft;
 using sweep::kRight;
 using sweep::Side;
 
-constexpr int kMaxNesting = 2000;
+// The relation of every sweep's columns, until the planner gives it a place in the range table.
+constexpr Index kUnbound = 1000;
 
 struct Sweep;
 
-// Either a query or a nested sweep. `columns` are what it hands to its own sweep: expressions over
-// the query's first range table entry, or over the nested sweep's columns.
+// `columns` are what an operand hands to its sweep: expressions over the query's range table, or
+// over the nested sweep's columns.
 struct Operand {
     char *label;   // for messages: operand "a"
     Query *query;  // rewritten; its target list is replaced by `columns`
     Sweep *nested;
     List *columns;
     Roles roles;
-    List *keys;         // the columns that group the sweep
+    List *keys;         // the columns that group the sweep; for a join the planner finds them
     List *strict_keys;  // those in which NULL equals nothing
-    bool uncertain;     // has lineage other than true
+
+    bool uncertain() const { return roles.lineage != 0; }
+    Node *fact(int n) const { return expression_at(columns, list_nth_int(roles.facts, n)); }
+};
+
+// Makes a Distinct, whose operand's facts are the keys of GROUP BY, into an aggregation.
+struct Aggregation {
+    List *aggregates;  // as in executor::AggregateSpec
+    List *expected;
+    int shown;
+    bool grouped;
+    List *inputs;  // the operand's columns that they read
 };
 
 struct Sweep {
-    Call call;
-    List *functions;       // its own, and those of calls around it that needed no sweep
+    const char *name;  // of the call that it stands for
+    Operation operation;
     Operand *operands[2];  // the second may be nullptr
+    bool keeps_duplicates;
+    const Aggregation *aggregation;
 
-    // A range table entry that only gives the columns a name. Each is a Var of it: the facts
-    // (for a join r's, then s's), the time, the lineage, s's lineage, and the probability.
+    // Vars of `relation`: the facts (for a join r's, then s's; for an aggregation the keys, then
+    // the aggregates), the time, the lineage, and s's lineage or the probability.
     Index relation;
     List *columns;
     Roles roles;  // its facts are those of the result
 
-    char *condition_text;
-    List *condition;  // what the keys leave of it, over `columns`
+    // Over `columns`.
+    List *condition;       // the conjuncts of a join's, or of HAVING
+    List *arguments;       // the gap of episodes, or the direct arguments of ordered-set aggregates
+    char *condition_text;  // if the user gave it as such
 
-    Operation operation() const { return call.operation; }
+    // For the planner: a join that gives the same rows by way of pair_join.h, and whether this is
+    // one.
+    const Sweep *paired;
+    bool is_paired;
+
+    int operand_count() const { return operands[kRight] == nullptr ? 1 : 2; }
     Span<Operand *> all_operands() const {
-        return {operands, static_cast<size_t>(call.operand_count())};
+        return {operands, static_cast<size_t>(operand_count())};
     }
-    bool uncertain() const {
-        return operands[kLeft]->uncertain ||
-               (operands[kRight] != nullptr && operands[kRight]->uncertain);
-    }
+
+    // Whether a result row can have a lineage other than true.
+    bool uncertain() const;
+
+    // Whether the rows of each fact come without overlaps, and merged.
+    bool is_duplicate_free() const;
+
+    // Whether the rows come by the operands' facts, and then by time.
+    bool keeps_order() const { return !is_join(operation) && aggregation == nullptr; }
+
+    // Whether an outer join brings NULLs in the place of this side's facts.
+    bool pads(Side side) const;
+
+    // The number of the column that is this side's first fact.
+    int first_fact_of(Side side) const;
+
+    // The operand's column that is this column of the sweep, or 0.
+    int operand_column(Side side, int column) const;
 };
 
-// Whether the call's arguments are known well enough to plan it now.
-bool is_plannable(const Call &call);
+// How a column of the item in FROM comes from the top sweep.
+struct ResultColumn {
+    const char *name;
+    int source;  // the sweep's column; 0 for a dropped one
+    bool is_fact;
+    Node *value;  // over the sweep's columns; nullptr if the source can be used as it is
+    Node *check;  // true if `value` equals the source; nullptr if it always does
+};
 
-Sweep *analyze(PlannerInfo *root, const Call &call);
+struct Result {
+    TupleDesc tuple;
+    ResultColumn *columns;  // by attribute number - 1
+};
 
-// Adds an entry to the range table while paths are being made.
-Index add_range_table_entry(PlannerInfo *root, RangeTblEntry *entry, const char *alias,
-                            const List *columns);
+// The meaning of one item in FROM.
+struct Algebra {
+    Extension extension;
+    Sweep *sweep;
+    Result result;
+    List *symbols;    // that it leaves open
+    List *values;     // for those, in the terms of the query that has the item
+    List *functions;  // that the user must be allowed to execute
+    List *queries;    // all that were parsed, rewritten: the plan depends on what they name
+    List *dissolved;  // those that were taken apart, and whose privileges are checked as a whole
+};
 
-// `expression` as another type, or nullptr if no cast applies in this context.
-Node *converted(Node *expression, Oid type, int32 typmod, CoercionContext context);
+// Checks that the operands suit the operation, and makes the columns.
+Sweep *make_sweep(Oid lineage_type, const char *name, Operation operation, Operand *left,
+                  Operand *right, bool keeps_duplicates = false,
+                  const Aggregation *aggregation = nullptr);
 
-// Sets a column's type to one that it can be cast to implicitly.
-void retype_column(TargetEntry *column, Oid type, Oid collation);
+// The sweep's result as an operand.
+Operand *nested_operand(Sweep *nested, char *label);
 
-}  // namespace tpset::planner
+// The names of some of an operand's columns, with commas between them.
+char *column_names(const Operand &operand, const List *numbers);
+
+}  // namespace tpset::analyzer

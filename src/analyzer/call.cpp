@@ -1,5 +1,7 @@
 #include "analyzer/call.h"
 
+#include "pg/expressions.h"
+
 extern "C" {
 #include "access/htup_details.h"
 #include "catalog/pg_type.h"
@@ -8,47 +10,35 @@ extern "C" {
 #include "utils/syscache.h"
 }
 
-namespace tpset::planner {
+namespace tpset::analyzer {
 namespace {
 
-struct Named {
-    const char *name;
-    Operation operation;
+constexpr Call kCalls[] = {
+    {nullptr, "tp_union", Form::Operands, Operation::Union, 2},
+    {nullptr, "tp_intersect", Form::Operands, Operation::Intersect, 2},
+    {nullptr, "tp_except", Form::Operands, Operation::Except, 2},
+    {nullptr, "tp_distinct", Form::Operands, Operation::Distinct, 1},
+    {nullptr, "tp_timeslice", Form::Timeslice, Operation::Distinct, 1},
+    {nullptr, "tp_windows", Form::Operands, Operation::Windows, 2},
+    {nullptr, "tp_semi_join", Form::Operands, Operation::SemiJoin, 2},
+    {nullptr, "tp_anti_join", Form::Operands, Operation::AntiJoin, 2},
+    {nullptr, "tp_join", Form::Operands, Operation::InnerJoin, 2},
+    {nullptr, "tp_left_join", Form::Operands, Operation::LeftJoin, 2},
+    {nullptr, "tp_right_join", Form::Operands, Operation::RightJoin, 2},
+    {nullptr, "tp_full_join", Form::Operands, Operation::FullJoin, 2},
+    {nullptr, "tp_episodes", Form::Operands, Operation::Episodes, 1},
+    {nullptr, "tp_sometime", Form::Operands, Operation::Sometime, 2},
+    {nullptr, "tp_never", Form::Operands, Operation::Never, 2},
+    {nullptr, "tp_throughout", Form::Operands, Operation::Throughout, 2},
+    {nullptr, "tp_query", Form::Query, Operation::Distinct, 0},
+    {nullptr, "tp_view", Form::View, Operation::Distinct, 0},
 };
 
-constexpr Named kOperations[] = {
-    {"tp_union", Operation::Union},          {"tp_intersect", Operation::Intersect},
-    {"tp_except", Operation::Except},        {"tp_distinct", Operation::Distinct},
-    {"tp_timeslice", Operation::Distinct},   {"tp_windows", Operation::Windows},
-    {"tp_semi_join", Operation::SemiJoin},   {"tp_anti_join", Operation::AntiJoin},
-    {"tp_join", Operation::InnerJoin},       {"tp_left_join", Operation::LeftJoin},
-    {"tp_right_join", Operation::RightJoin}, {"tp_full_join", Operation::FullJoin},
-};
-
-// Only a superuser can attach a support function, so a namesake cannot pass this test.
-bool is_ours(Oid function) {
-    const Oid support = get_func_support(function);
-    if (!OidIsValid(support))
-        return false;
-    FmgrInfo info;
-    fmgr_info(support, &info);
-    return info.fn_addr == tp_support;
-}
-
-[[noreturn]] void refuse_missing(const char *name) {
-    ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-            errmsg("object \"%s\" of extension tpset is missing from its schema", name));
-    pg_unreachable();
-}
-
-void point_into_text(void *argument) {
-    const auto *inside = static_cast<InsideText *>(argument);
-    if (const int position = geterrposition(); position > 0) {
-        errposition(0);
-        internalerrposition(position);
-        internalerrquery(inside->text);
-    }
-    errcontext("%s", inside->role);
+Oid required(Oid object, const char *name) {
+    if (!OidIsValid(object))
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+                errmsg("object \"%s\" of extension tpset is missing from its schema", name));
+    return object;
 }
 
 }  // namespace
@@ -57,55 +47,40 @@ std::optional<Call> as_call(const Node *expression) {
     if (!IsA(expression, FuncExpr))
         return std::nullopt;
     const auto *function = reinterpret_cast<const FuncExpr *>(expression);
-    if (!is_ours(function->funcid))
+    if (!pg::has_support(function->funcid, tp_support))
         return std::nullopt;
     const char *name = get_func_name(function->funcid);
-    for (const Named &named : kOperations) {
-        if (strcmp(name, named.name) == 0)
-            return Call{function, named.name, named.operation, strcmp(name, "tp_timeslice") == 0};
+    for (Call call : kCalls) {
+        call.expression = function;
+        if (strcmp(name, call.name) == 0)
+            return call;
     }
     return std::nullopt;
 }
 
-Oid lineage_type(const Call &call) {
-    const Oid type = GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid, CStringGetDatum("lineage"),
-                                     ObjectIdGetDatum(get_func_namespace(call.expression->funcid)));
-    if (!OidIsValid(type))
-        refuse_missing("lineage");
-    return type;
+Span<Call> known_calls() {
+    return {kCalls, std::size(kCalls)};
 }
 
-Oid sibling_function(const Call &call, const char *name,
-                     std::initializer_list<Oid> argument_types) {
-    const Oid function =
-        GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
-                        PointerGetDatum(buildoidvector(argument_types.begin(),
-                                                       static_cast<int>(argument_types.size()))),
-                        ObjectIdGetDatum(get_func_namespace(call.expression->funcid)));
-    if (!OidIsValid(function))
-        refuse_missing(name);
-    return function;
+Oid Extension::schema() const {
+    return get_func_namespace(any_function);
 }
 
-bool is_string_type(Oid type) {
-    char category = 0;
-    bool preferred = false;
-    get_type_category_preferred(type, &category, &preferred);
-    return category == TYPCATEGORY_STRING || type == UNKNOWNOID;
+Oid Extension::lineage_type() const {
+    return required(GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid, CStringGetDatum("lineage"),
+                                    ObjectIdGetDatum(schema())),
+                    "lineage");
 }
 
-char *string_of(const Const *constant) {
-    if (constant->constisnull)
-        return nullptr;
-    Oid output = InvalidOid;
-    bool is_varlena = false;
-    getTypeOutputInfo(constant->consttype, &output, &is_varlena);
-    return OidOutputFunctionCall(output, constant->constvalue);
+Oid Extension::find_function(const char *name, std::initializer_list<Oid> argument_types) const {
+    const oidvector *types =
+        buildoidvector(argument_types.begin(), static_cast<int>(argument_types.size()));
+    return GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+                           PointerGetDatum(types), ObjectIdGetDatum(schema()));
 }
 
-void InsideText::begin(const char *its_role, const char *its_text) {
-    *this = {{error_context_stack, point_into_text, this}, its_role, its_text};
-    error_context_stack = &callback;
+Oid Extension::function(const char *name, std::initializer_list<Oid> argument_types) const {
+    return required(find_function(name, argument_types), name);
 }
 
-}  // namespace tpset::planner
+}  // namespace tpset::analyzer

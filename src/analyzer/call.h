@@ -13,44 +13,51 @@ extern "C" {
 PGDLLEXPORT Datum tp_support(PG_FUNCTION_ARGS);
 }
 
-namespace tpset::planner {
+namespace tpset::analyzer {
 
 using sweep::Operation;
 
 constexpr const char *kOperandFormsHint =
     "An operand is NULL::table_name, a string with a table's name or a query, or another tp_ call.";
 
+// What a call's arguments are.
+enum class Form {
+    Operands,   // and a join's condition, or the gap of episodes
+    Timeslice,  // an operand and a time
+    Query,      // SQL text and its parameters
+    View,       // an analyzed query
+};
+
 struct Call {
     const FuncExpr *expression;
     const char *name;
+    Form form;
     Operation operation;
-    bool is_timeslice;  // a Distinct, clipped by its second argument
+    int operand_count;  // the first arguments
 
-    int operand_count() const { return operation == Operation::Distinct ? 1 : 2; }
-    int argument_count() const {
-        return operand_count() + (is_timeslice || is_join(operation) ? 1 : 0);
-    }
+    int argument_count() const { return list_length(expression->args); }
     Node *argument(int n) const { return pg::nth<Node>(expression->args, n); }
 };
 
 std::optional<Call> as_call(const Node *expression);
 
-Oid lineage_type(const Call &call);
-Oid sibling_function(const Call &call, const char *name, std::initializer_list<Oid> argument_types);
+// The call in the place of an operand, if that is one.
+inline std::optional<Call> nested_call(const Call &call, int n) {
+    return n < call.operand_count ? as_call(call.argument(n)) : std::nullopt;
+}
 
-bool is_string_type(Oid type);
+// One for each name, without an expression.
+Span<Call> known_calls();
 
-// The text of a constant of a string type, or nullptr if it is NULL.
-char *string_of(const Const *constant);
+// The extension's objects, by any one of its functions.
+struct Extension {
+    Oid any_function;
 
-// While one is in force, errors with a position point into `text` instead of the statement.
-struct InsideText {
-    void begin(const char *role, const char *text);
-    void end() const { error_context_stack = callback.previous; }
-
-    ErrorContextCallback callback;
-    const char *role;
-    const char *text;
+    Oid schema() const;
+    Oid lineage_type() const;
+    Oid function(const char *name, std::initializer_list<Oid> argument_types) const;
+    Oid find_function(const char *name,
+                      std::initializer_list<Oid> argument_types) const;  // or none
 };
 
-}  // namespace tpset::planner
+}  // namespace tpset::analyzer

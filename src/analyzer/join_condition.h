@@ -1,12 +1,11 @@
-// A join's condition. Its equalities become the keys that group the sweep; the rest is checked on
-// the rows that are valid together.
+// The condition that a join's call has in a string.
 #pragma once
 
-#include "analyzer/algebra.h"
+#include "analyzer/context.h"
 
-namespace tpset::planner {
+namespace tpset::analyzer {
 
-// Sets the sweep's condition and its operands' keys.
-void analyze_condition(PlannerInfo *root, Sweep *sweep);
+// Sets the sweep's condition.
+void analyze_condition(Context &context, Sweep *sweep, const Const *text);
 
-}  // namespace tpset::planner
+}  // namespace tpset::analyzer

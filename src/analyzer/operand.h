@@ -1,22 +1,17 @@
 // From an argument that names a table or holds a query, to an Operand.
 #pragma once
 
-#include "analyzer/algebra.h"
+#include "analyzer/context.h"
 
-namespace tpset::planner {
+namespace tpset::analyzer {
 
 // The argument must be a constant.
-Operand *query_operand(PlannerInfo *root, const Call &call, Side side);
+Operand *query_operand(Context &context, const Call &call, Side side);
 
-// "second operand of tp_union"
+// "the second operand of tp_union"
 char *label_by_position(const Call &call, Side side);
 
-inline bool locks_rows(Node *node) {
-    return IsA(node, Query) && castNode(Query, node)->rowMarks != NIL;
-}
+// Refuses a source that has a probability but no lineage.
+void check_lineage(const Extension &extension, const Operand &operand, const RangeTblEntry *source);
 
-// Does for a query that was parsed during planning what the server does before it: applies views
-// and row-level security, and makes the plan depend on what the query does.
-Query *rewrite(PlannerInfo *root, Query *query, ParseState *parser);
-
-}  // namespace tpset::planner
+}  // namespace tpset::analyzer

@@ -1,17 +1,17 @@
 #include "analyzer/result_columns.h"
 
+#include "analyzer/casts.h"
 #include "pg/types.h"
 
 extern "C" {
 #include "catalog/pg_type.h"
-#include "optimizer/optimizer.h"
 #include "parser/parse_coerce.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 }
 
-namespace tpset::planner {
+namespace tpset::analyzer {
 namespace {
 
 // A column definition list that would do.
@@ -37,7 +37,7 @@ const char *suitable_list(const Sweep *sweep) {
 
 [[noreturn]] void refuse_shape(const Sweep *sweep, bool has_list, const char *problem) {
     ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-            errmsg("result of %s %s", sweep->call.name, problem),
+            errmsg("result of %s %s", sweep->name, problem),
             has_list ? errhint("Use the column definition list AS r(%s).", suitable_list(sweep))
                      : errhint("Name the first operand in a string, and add the column definition "
                                "list AS r(%s).",
@@ -53,7 +53,7 @@ void check_shape(const Sweep *sweep, const Roles &roles, bool has_list) {
             sweep, has_list,
             psprintf("has %d fact column%s, not %d", needed, needed == 1 ? "" : "s", given));
 
-    if (sweep->operation() == Operation::Windows) {
+    if (sweep->operation == Operation::Windows) {
         if (roles.probability != 0 ||
             (roles.right_lineage == 0 && (roles.lineage != 0 || sweep->uncertain())))
             refuse_shape(sweep, has_list, "has two lineage columns and no probability");
@@ -74,8 +74,32 @@ Node *equality_check(Node *source, Node *value) {
     return pg::as_node(equal);
 }
 
-void match_column(PlannerInfo *root, const Sweep *sweep, bool has_list,
-                  const FormData_pg_attribute &attribute, ResultColumn &column) {
+// Whether all of the column's values come from columns of this domain. They then need no check,
+// which those from before a NOT VALID constraint would fail.
+bool comes_from_domain(const Sweep *sweep, int column, Oid domain) {
+    check_stack_depth();
+    bool found = false;
+    for (int i = 0; i < sweep->operand_count(); i++) {
+        const auto side = static_cast<Side>(i);
+        const Operand &operand = *sweep->operands[side];
+        const int own = sweep->operand_column(side, column);
+        if (own == 0 || (side == kRight && !is_join(sweep->operation) &&
+                         meaning_of(sweep->operation).needs[kLeft]))
+            continue;
+        Node *value = expression_at(operand.columns, own);
+        if (IsA(value, RelabelType))
+            value = pg::as_node(castNode(RelabelType, value)->arg);
+        found = exprType(value) == domain ||
+                (operand.nested != nullptr && IsA(value, Var) &&
+                 comes_from_domain(operand.nested, castNode(Var, value)->varattno, domain));
+        if (!found || sweep->pads(side))
+            return false;
+    }
+    return found;
+}
+
+void match_column(const Sweep *sweep, bool has_list, const FormData_pg_attribute &attribute,
+                  ResultColumn &column) {
     Node *source = pg::copy_of(expression_at(sweep->columns, column.source));
     const bool is_probability = column.source == sweep->roles.probability;
     // The cast from float8 would fail on a probability that is too small.
@@ -86,21 +110,26 @@ void match_column(PlannerInfo *root, const Sweep *sweep, bool has_list,
     if (type == attribute.atttypid &&
         (attribute.atttypmod < 0 || attribute.atttypmod == exprTypmod(source)))
         return;
-    column.value = converted(source, attribute.atttypid, attribute.atttypmod, COERCION_ASSIGNMENT);
+    column.value =
+        getBaseType(attribute.atttypid) == type &&
+                comes_from_domain(sweep, column.source, attribute.atttypid)
+            ? applyRelabelType(source, attribute.atttypid, -1, attribute.attcollation,
+                               COERCE_IMPLICIT_CAST, -1, false)
+            : converted(source, attribute.atttypid, attribute.atttypmod, COERCION_ASSIGNMENT);
     if (column.value == nullptr)
         refuse_shape(sweep, has_list,
                      psprintf("has type %s, not %s, in column \"%s\"", format_type_be(type),
                               format_type_be(attribute.atttypid), column.name));
 
     int32 typmod = attribute.atttypmod;
-    const bool only_relabelled = getBaseTypeAndTypmod(attribute.atttypid, &typmod) == type &&
-                                 (typmod < 0 || typmod == exprTypmod(source));
-    if (column.is_fact && !only_relabelled && !is_string_type(attribute.atttypid))
+    const Oid base_type = getBaseTypeAndTypmod(attribute.atttypid, &typmod);
+    const bool same_values =
+        base_type == type || (pg::is_text_type(base_type) && pg::is_text_type(type));
+    const bool is_spelt_out = pg::is_text_type(base_type) && !is_string_type(type);
+    if (column.is_fact && !is_spelt_out &&
+        !(same_values && (typmod < 0 || typmod == exprTypmod(source))))
         column.check = equality_check(source, column.value);
-    column.value = eval_const_expressions(root, column.value);
 }
-
-}  // namespace
 
 TupleDesc columns_of(const RangeTblFunction *function) {
     if (function->funccolnames != NIL)
@@ -114,22 +143,22 @@ TupleDesc columns_of(const RangeTblFunction *function) {
     return lookup_rowtype_tupdesc_copy(type, -1);
 }
 
-Result *match_result(PlannerInfo *root, const Sweep *sweep, Index relation,
-                     const RangeTblFunction *function) {
+}  // namespace
+
+Result match_result(Oid lineage_type, const Sweep *sweep, const RangeTblFunction *function) {
     TupleDesc tuple = columns_of(function);
     List *live = NIL;
     for (int i = 0; i < tuple->natts; i++) {
         const FormData_pg_attribute *attribute = TupleDescAttr(tuple, i);
         if (!attribute->attisdropped)
-            add_column(live,
-                       makeVar(static_cast<int>(relation), attribute->attnum, attribute->atttypid,
-                               -1, InvalidOid, 0),
+            add_column(live, makeVar(1, attribute->attnum, attribute->atttypid, -1, InvalidOid, 0),
                        NameStr(attribute->attname));
     }
     const bool has_list = function->funccolnames != NIL;
-    const Roles roles = find_roles(live, lineage_type(sweep->call),
-                                   sweep->operation() == Operation::Windows ? 2 : 1,
-                                   psprintf("the result of %s", sweep->call.name));
+    const RoleRules rules = {true, sweep->operation == Operation::Windows ? 2 : 1,
+                             has_column(sweep->columns, "probability")};
+    const Roles roles =
+        find_roles(live, lineage_type, psprintf("the result of %s", sweep->name), rules);
     check_shape(sweep, roles, has_list);
 
     auto *columns = palloc0_array(ResultColumn, tuple->natts);
@@ -138,7 +167,7 @@ Result *match_result(PlannerInfo *root, const Sweep *sweep, Index relation,
             return;
         const int index = castNode(Var, expression_at(live, number))->varattno - 1;
         columns[index] = {column_at(live, number)->resname, source, is_fact, nullptr, nullptr};
-        match_column(root, sweep, has_list, *TupleDescAttr(tuple, index), columns[index]);
+        match_column(sweep, has_list, *TupleDescAttr(tuple, index), columns[index]);
     };
     for (int i = 0; i < list_length(roles.facts); i++)
         match(list_nth_int(roles.facts, i), list_nth_int(sweep->roles.facts, i), true);
@@ -146,16 +175,18 @@ Result *match_result(PlannerInfo *root, const Sweep *sweep, Index relation,
     match(roles.lineage, sweep->roles.lineage, false);
     match(roles.right_lineage, sweep->roles.right_lineage, false);
     match(roles.probability, sweep->roles.probability, false);
-    return pg::allocated(Result{relation, tuple, columns});
+    return {tuple, columns};
 }
 
-int Result::fact_behind(const Sweep *sweep, AttrNumber attribute) const {
-    if (attribute < 1 || attribute > tuple->natts || !columns[attribute - 1].is_fact)
+int fact_behind(const Result &result, const Sweep *sweep, AttrNumber attribute) {
+    if (attribute < 1 || attribute > result.tuple->natts)
         return 0;
-    const int source = columns[attribute - 1].source;
-    const Oid from = exprType(expression_at(sweep->columns, source));
-    const Oid to = getBaseType(TupleDescAttr(tuple, attribute - 1)->atttypid);
-    return from == to || (pg::is_text_type(from) && pg::is_text_type(to)) ? source : 0;
+    const ResultColumn &column = result.columns[attribute - 1];
+    if (!column.is_fact || column.check != nullptr)
+        return 0;
+    const Oid from = getBaseType(exprType(expression_at(sweep->columns, column.source)));
+    const Oid to = getBaseType(TupleDescAttr(result.tuple, attribute - 1)->atttypid);
+    return from == to || (pg::is_text_type(from) && pg::is_text_type(to)) ? column.source : 0;
 }
 
-}  // namespace tpset::planner
+}  // namespace tpset::analyzer

@@ -1,31 +1,13 @@
-// How the columns that a call has in the statement come from its top sweep.
+// Matches the columns that a call has in the statement with those of its top sweep.
 #pragma once
 
 #include "analyzer/algebra.h"
 
-namespace tpset::planner {
+namespace tpset::analyzer {
 
-struct ResultColumn {
-    const char *name;
-    int source;  // the sweep's column; 0 for a dropped one
-    bool is_fact;
-    Node *value;  // over the sweep's columns; nullptr if the source can be used as it is
-    Node *check;  // true if `value` equals the source; nullptr if it always does
-};
+Result match_result(Oid lineage_type, const Sweep *sweep, const RangeTblFunction *function);
 
-struct Result {
-    Index relation;
-    TupleDesc tuple;
-    ResultColumn *columns;  // by attribute number - 1
+// The sweep's column if the attribute is a fact that no conversion can have changed, else 0.
+int fact_behind(const Result &result, const Sweep *sweep, AttrNumber attribute);
 
-    // The source if the attribute is a fact that no conversion has changed, else 0.
-    int fact_behind(const Sweep *sweep, AttrNumber attribute) const;
-};
-
-Result *match_result(PlannerInfo *root, const Sweep *sweep, Index relation,
-                     const RangeTblFunction *function);
-
-// The columns of a function in FROM.
-TupleDesc columns_of(const RangeTblFunction *function);
-
-}  // namespace tpset::planner
+}  // namespace tpset::analyzer

@@ -8,7 +8,7 @@ extern "C" {
 #include "utils/lsyscache.h"
 }
 
-namespace tpset::planner {
+namespace tpset::analyzer {
 namespace {
 
 Oid base_type_of(const TargetEntry *column) {
@@ -48,6 +48,28 @@ const char *range_example(const List *columns) {
     return example;
 }
 
+const char *time_hint(const List *columns) {
+    for (const TargetEntry *column : pg::each<TargetEntry>(columns)) {
+        if (type_is_multirange(base_type_of(column)))
+            return psprintf(
+                "Give each range of the multirange its own row, in a view or query: "
+                "SELECT ..., unnest(%s) AS t FROM ...",
+                quote_identifier(column->resname));
+    }
+    return psprintf(
+        "Build one from start and end columns in a view or query: SELECT ..., %s AS t FROM ...",
+        range_example(columns));
+}
+
+[[noreturn]] void refuse_timeless(const List *columns, const char *owner) {
+    ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+            errmsg("%s has no range column for the time", owner),
+            errhint("%s", time_hint(columns)));
+    pg_unreachable();
+}
+
+}  // namespace
+
 int find_time(const List *columns, const char *owner) {
     int ranges = 0;
     int named = 0;
@@ -61,34 +83,37 @@ int find_time(const List *columns, const char *owner) {
         if (is_named || time == 0)
             time = column->resno;
     }
-    if (ranges == 0)
-        ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
-                errmsg("%s has no range column for the time", owner),
-                errhint("Build one from start and end columns in a view or query: "
-                        "SELECT ..., %s AS t FROM ...",
-                        range_example(columns)));
-    if (ranges > 1 && named != 1)
+    if (ranges > 1 && named != 1 && owner != nullptr)
         ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
                 errmsg("%s has more than one range column", owner),
                 errhint("Name the one that is the time \"t\"."));
     return time;
 }
 
-}  // namespace
+bool has_time_or_lineage(const List *columns, Oid lineage_type) {
+    for (const TargetEntry *column : pg::each<TargetEntry>(columns)) {
+        if (const Oid type = base_type_of(column); type == lineage_type || type_is_range(type))
+            return true;
+    }
+    return false;
+}
 
-Roles find_roles(const List *columns, Oid lineage_type, int max_lineages, const char *owner) {
+Roles find_roles(const List *columns, Oid lineage_type, const char *owner, RoleRules rules) {
     Roles roles = {};
     roles.time = find_time(columns, owner);
+    if (roles.time == 0 && rules.needs_time)
+        refuse_timeless(columns, owner);
     int lineages = 0;
     for (const TargetEntry *column : pg::each<TargetEntry>(columns)) {
         if (base_type_of(column) == lineage_type) {
-            if (++lineages > max_lineages)
+            if (++lineages > rules.max_lineages)
                 ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
                         errmsg("%s has too many lineage columns", owner),
                         errhint("Leave \"%s\" out, or combine the columns with & or |.",
                                 column->resname));
             (lineages == 1 ? roles.lineage : roles.right_lineage) = column->resno;
-        } else if (is_probability(column)) {
+        } else if (is_probability(column) && !(rules.prefers_p && has_column(columns, "p") &&
+                                               strcmp(column->resname, "p") != 0)) {
             if (roles.probability != 0)
                 ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
                         errmsg("%s has more than one probability column", owner),
@@ -101,4 +126,4 @@ Roles find_roles(const List *columns, Oid lineage_type, int max_lineages, const 
     return roles;
 }
 
-}  // namespace tpset::planner
+}  // namespace tpset::analyzer

@@ -3,7 +3,7 @@
 
 #include "pg/nodes.h"
 
-namespace tpset::planner {
+namespace tpset::analyzer {
 
 // Columns are TargetEntries and count from 1; 0 is none.
 struct Roles {
@@ -14,8 +14,19 @@ struct Roles {
     int probability;
 };
 
+struct RoleRules {
+    bool needs_time = true;
+    int max_lineages = 1;
+    bool prefers_p = false;  // beside "p", a column "probability" is a fact
+};
+
 // `owner` names the columns' owner in messages.
-Roles find_roles(const List *columns, Oid lineage_type, int max_lineages, const char *owner);
+Roles find_roles(const List *columns, Oid lineage_type, const char *owner, RoleRules rules = {});
+
+bool has_time_or_lineage(const List *columns, Oid lineage_type);
+
+// 0 if there is none. Without an owner it does not mind a choice of several.
+int find_time(const List *columns, const char *owner);
 
 inline TargetEntry *column_at(const List *columns, int number) {
     return pg::nth<TargetEntry>(columns, number - 1);
@@ -23,6 +34,14 @@ inline TargetEntry *column_at(const List *columns, int number) {
 
 inline Node *expression_at(const List *columns, int number) {
     return pg::as_node(column_at(columns, number)->expr);
+}
+
+inline bool has_column(const List *columns, const char *name) {
+    for (const TargetEntry *column : pg::each<TargetEntry>(columns)) {
+        if (strcmp(column->resname, name) == 0)
+            return true;
+    }
+    return false;
 }
 
 // Appends a column and returns its number.
@@ -33,4 +52,4 @@ inline int add_column(List *&columns, const void *expression, const char *name) 
     return number;
 }
 
-}  // namespace tpset::planner
+}  // namespace tpset::analyzer

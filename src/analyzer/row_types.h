@@ -1,13 +1,23 @@
-// A prepared statement that says NULL::a has a's row type built in, yet the server does not know
-// that it depends on the table. After ALTER or DROP it would be planned again, but not parsed
-// again.
+// A statement that says NULL::a has a's row type built in. But it names a type, so the parser
+// neither locks the table nor notes that the statement depends on it. Three things make up for it:
+//
+//  - Planning locks the table, and refuses if it has changed meanwhile.
+//  - From then on the backend watches the table, and has its statements parsed anew on a change.
+//  - Before its first planning a prepared statement depends only on the functions that it calls.
+//    So an event trigger declares these changed whenever a table's name or columns do.
 #pragma once
 
-#include "pg/server.h"
+#include "analyzer/call.h"
 
-namespace tpset::planner {
+namespace tpset::analyzer {
 
-// From now on, a change to this table's name or columns makes cached statements be parsed anew.
-void watch_row_type(Oid table);
+// Locks and watches the table whose row type this is. Gives InvalidOid for any other type.
+Oid lock_table_of(Oid type);
 
-}  // namespace tpset::planner
+// For a statement that is older than a row type in it. It will be parsed anew when it next runs.
+[[noreturn]] void refuse_stale_statement(const char *detail);
+
+// Has all backends parse anew their statements that call an operation.
+void invalidate_calls(const Extension &extension);
+
+}  // namespace tpset::analyzer

@@ -1,38 +1,40 @@
 #include "analyzer/timeslice.h"
 
+#include "analyzer/casts.h"
+#include "analyzer/reference.h"
 #include "pg/types.h"
 
 extern "C" {
-#include "access/htup_details.h"
 #include "access/stratnum.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
-#include "optimizer/clauses.h"
-#include "optimizer/optimizer.h"
 #include "parser/parse_coerce.h"
 #include "parser/parse_type.h"
-#include "parser/parsetree.h"
 #include "parser/scansup.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
-#include "utils/syscache.h"
 #include "utils/typcache.h"
 }
 
-namespace tpset::planner {
+namespace tpset::analyzer {
 namespace {
 
+using pg::comparison;
+using pg::function_call;
+using pg::or_null;
+
 struct Slice {
+    const Context &context;
     const TypeCacheEntry *range_type;
     Node *period;  // a range that is not NULL
 };
 
-Node *literal(const char *text, Oid type) {
-    Const *untyped =
-        makeConst(UNKNOWNOID, -1, InvalidOid, -2, CStringGetDatum(text), text == nullptr, false);
-    return converted(pg::as_node(untyped), type, -1, COERCION_IMPLICIT);
+// A parameter without a type is taken for text, which is not what a driver may want to send.
+void hint_at_cast(void *point_type) {
+    errhint("Give a value of type %1$s, or a range. Cast a parameter that has no type: $1::%1$s.",
+            format_type_be(*static_cast<Oid *>(point_type)));
 }
 
 Node *parsed_time(const Const *constant, Oid range_type, Oid point_type) {
@@ -42,7 +44,11 @@ Node *parsed_time(const Const *constant, Oid range_type, Oid point_type) {
         first++;
     const bool is_range =
         text == nullptr || *first == '[' || *first == '(' || pg_strncasecmp(first, "empty", 5) == 0;
-    return literal(text, is_range ? range_type : point_type);
+    ErrorContextCallback hint = {error_context_stack, hint_at_cast, &point_type};
+    error_context_stack = &hint;
+    Node *time = literal(text, is_range ? range_type : point_type);
+    error_context_stack = hint.previous;
+    return time;
 }
 
 // A point or a range of the operand's time.
@@ -63,24 +69,6 @@ Node *typed_time(Node *at, Oid range_type, Oid point_type) {
                 errhint("Give a value of type %s or %s.", format_type_be(point_type),
                         format_type_be(range_type)));
     return typed;
-}
-
-Node *function_call(Oid function, Oid type, std::initializer_list<const void *> arguments) {
-    return pg::as_node(makeFuncExpr(function, type, pg::copy_of(pg::list_of(arguments)), InvalidOid,
-                                    InvalidOid, COERCE_EXPLICIT_CALL));
-}
-
-Expr *comparison(Oid op, const Node *left, const Node *right) {
-    return make_opclause(op, BOOLOID, false, pg::as_expr(pg::copy_of(left)),
-                         pg::as_expr(pg::copy_of(right)), InvalidOid, InvalidOid);
-}
-
-Expr *or_null(Expr *test, const Node *value) {
-    NullTest *is_null = makeNode(NullTest);
-    is_null->arg = pg::as_expr(pg::copy_of(value));
-    is_null->nulltesttype = IS_NULL;
-    is_null->location = -1;
-    return make_orclause(pg::list_of({test, is_null}));
 }
 
 // Partition pruning does not understand overlap, so spell out what follows from it for a key of
@@ -125,65 +113,62 @@ bool reads_partitions(Node *node) {
     return false;
 }
 
-bool is_never_null(const Query *query, Node *time) {
-    const RangeTblEntry *source = rt_fetch(1, query->rtable);
-    if (!IsA(time, Var) || source->rtekind != RTE_RELATION)
-        return false;
-    HeapTuple column = SearchSysCacheAttNum(source->relid, castNode(Var, time)->varattno);
-    const bool not_null = reinterpret_cast<Form_pg_attribute>(GETSTRUCT(column))->attnotnull;
-    ReleaseSysCache(column);
-    return not_null;
-}
-
-void clip_leaf(const Slice &slice, Operand *leaf) {
-    TargetEntry *column = column_at(leaf->columns, leaf->roles.time);
-    Node *time = pg::as_node(column->expr);
-
-    // A NULL time must get through, to be reported.
-    Expr *overlaps = comparison(OID_RANGE_OVERLAP_OP, time, slice.period);
-    List *tests =
-        pg::list_of({is_never_null(leaf->query, time) ? overlaps : or_null(overlaps, time)});
+// The tests that keep rows outside the period from being read. The time of joined rows is the
+// intersection of their own, which each may have an index.
+List *overlap_tests(const Slice &slice, const Query *query, Node *time) {
+    if (IsA(time, FuncExpr) && castNode(FuncExpr, time)->funcid == F_RANGE_INTERSECT) {
+        const List *parts = castNode(FuncExpr, time)->args;
+        return list_concat(overlap_tests(slice, query, pg::nth<Node>(parts, 0)),
+                           overlap_tests(slice, query, pg::nth<Node>(parts, 1)));
+    }
+    List *tests = pg::list_of({overlaps_or_is_null(query, time, slice.period)});
     for (const pg::BuiltInRange &known : pg::kBuiltInRanges) {
-        if (known.type == slice.range_type->type_id && pg::any_node(leaf->query, reads_partitions))
+        if (known.type == slice.range_type->type_id && pg::any_node(query, reads_partitions))
             tests = list_concat(tests, pruning_tests(slice, known, time));
     }
+    return tests;
+}
 
-    FromExpr *from = leaf->query->jointree;
-    from->quals = make_and_qual(from->quals, pg::as_node(make_ands_explicit(tests)));
+void clip_query(const Slice &slice, Operand *operand) {
+    TargetEntry *column = column_at(operand->columns, operand->roles.time);
+    Node *time = pg::as_node(column->expr);
+    pg::add_conditions(operand->query, overlap_tests(slice, operand->query, time));
     column->expr = pg::as_expr(
         function_call(F_RANGE_INTERSECT, slice.range_type->type_id, {time, slice.period}));
 }
 
-void clip_leaves(const Slice &slice, const Sweep *sweep) {
+void clip_operands(const Slice &slice, const Sweep *sweep) {
     check_stack_depth();
     for (Operand *operand : sweep->all_operands()) {
+        if (operand->nested != nullptr && !commutes_with_clipping(operand->nested))
+            read_through_query(slice.context, *operand);
         if (operand->nested != nullptr)
-            clip_leaves(slice, operand->nested);
+            clip_operands(slice, operand->nested);
         else
-            clip_leaf(slice, operand);
+            clip_query(slice, operand);
     }
 }
 
 }  // namespace
 
-bool can_move_down(const Node *at) {
-    if (is_string_type(exprType(at)))
-        return IsA(at, Const);
-    return !contain_volatile_functions(pg::as_node(at)) && !contain_subplans(pg::as_node(at)) &&
-           !pg::any_node(at, [](Node *node) { return IsA(node, PlaceHolderVar); });
+Expr *overlaps_or_is_null(const Query *query, const Node *time, const Node *other) {
+    Expr *overlaps = comparison(OID_RANGE_OVERLAP_OP, time, other);
+    return pg::is_never_null(query, time) ? overlaps : or_null(overlaps, time);
 }
 
-void clip(PlannerInfo *root, const Call &call, Sweep *sweep) {
+bool commutes_with_clipping(const Sweep *sweep) {
+    return !looks_across_time(sweep->operation) &&
+           (sweep->aggregation == nullptr || sweep->aggregation->grouped);
+}
+
+void clip(Context &context, Sweep *sweep, Node *at) {
     const Oid type = exprType(expression_at(sweep->columns, sweep->roles.time));
     const TypeCacheEntry *range_type = lookup_type_cache(type, TYPECACHE_RANGE_INFO);
-    Node *at = typed_time(pg::copy_of(call.argument(1)), type, range_type->rngelemtype->type_id);
-
-    Node *period = eval_const_expressions(
-        root, function_call(sibling_function(call, "tp_period", {ANYRANGEOID, ANYOID}), type,
-                            {makeNullConst(type, -1, InvalidOid), at}));
-    // Columns of a LATERAL call's neighbours are one level further out for the leaves.
-    IncrementVarSublevelsUp(period, 1, 0);
-    clip_leaves({range_type, period}, sweep);
+    Node *period =
+        function_call(context.extension().function("tp_period", {ANYRANGEOID, ANYOID}), type,
+                      {makeNullConst(type, -1, InvalidOid),
+                       typed_time(at, type, range_type->rngelemtype->type_id)});
+    clip_operands({context, range_type, period}, sweep);
 }
 
-}  // namespace tpset::planner
+}  // namespace tpset::analyzer

@@ -1,6 +1,7 @@
 // What happens when the library is loaded.
 #include "pg/server.h"
 
+#include "executor/aggregate_spec.h"
 #include "executor/lawa_spec.h"
 #include "pg/settings.h"
 #include "planner/hooks.h"
@@ -15,5 +16,6 @@ void _PG_init() {
     tpset::settings::define();
     RegisterCustomScanMethods(&tpset::executor::kLawaMethods);
     RegisterCustomScanMethods(&tpset::executor::kSortMethods);
+    RegisterCustomScanMethods(&tpset::executor::kAggregateMethods);
     tpset::planner::install_hooks();
 }

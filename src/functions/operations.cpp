@@ -1,14 +1,37 @@
 // The SQL faces of the operations. The planner replaces their calls, so little is left to do here.
 #include "analyzer/call.h"
+#include "analyzer/row_types.h"
+#include "analyzer/sql/view.h"
 #include "planner/deferred.h"
 
 extern "C" {
+#include "commands/event_trigger.h"
+#include "nodes/supportnodes.h"
 #include "utils/builtins.h"
+#include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/rangetypes.h"
 }
 
 using namespace tpset;
+
+namespace {
+
+bool may_change_row_type(const Node *statement) {
+    if (IsA(statement, ViewStmt))
+        return reinterpret_cast<const ViewStmt *>(statement)->replace;
+    if (!IsA(statement, AlterTableStmt))
+        return IsA(statement, RenameStmt) || IsA(statement, AlterObjectSchemaStmt);
+    for (const AlterTableCmd *command :
+         pg::each<AlterTableCmd>(reinterpret_cast<const AlterTableStmt *>(statement)->cmds)) {
+        if (command->subtype == AT_AddColumn || command->subtype == AT_DropColumn ||
+            command->subtype == AT_AlterColumnType)
+            return true;
+    }
+    return false;
+}
+
+}  // namespace
 
 // A call that is actually run was not in FROM.
 TPSET_FUNCTION(tp_operation) {
@@ -19,9 +42,42 @@ TPSET_FUNCTION(tp_operation) {
     pg_unreachable();
 }
 
-// Being called is its whole job: that loads the library, in time for the planner's hook.
+// Being called loads the library, in time for the planner's hook.
 TPSET_FUNCTION(tp_support) {
-    PG_RETURN_POINTER(nullptr);
+    Node *request = pg::as_node(PG_GETARG_POINTER(0));
+    const std::optional<analyzer::Call> call =
+        IsA(request, SupportRequestSimplify)
+            ? analyzer::as_call(pg::as_node(castNode(SupportRequestSimplify, request)->fcall))
+            : std::nullopt;
+    if (call && call->expression->funcvariadic)
+        ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+                errmsg("%s does not take its values from a VARIADIC array", call->name),
+                errhint("Pass the array as one value, and write $1[1] or = ANY ($1)."));
+    PG_RETURN_POINTER(call && call->form == analyzer::Form::View
+                          ? analyzer::take_stored_query(call->expression)
+                          : nullptr);
+}
+
+TPSET_FUNCTION(tp_row_types_changed) {
+    if (CALLED_AS_EVENT_TRIGGER(fcinfo) &&
+        may_change_row_type(reinterpret_cast<EventTriggerData *>(fcinfo->context)->parsetree))
+        analyzer::invalidate_calls({fcinfo->flinfo->fn_oid});
+    PG_RETURN_VOID();
+}
+
+TPSET_FUNCTION(tp_image) {
+    int16 length = 0;
+    bool by_value = false;
+    get_typlenbyval(get_fn_expr_argtype(fcinfo->flinfo, 0), &length, &by_value);
+    const Datum value = PG_GETARG_DATUM(0);
+    if (length == -1)
+        PG_RETURN_POINTER(PG_DETOAST_DATUM_PACKED(value));
+    alignas(Datum) char word[sizeof(Datum)];
+    if (by_value)
+        store_att_byval(word, value, length);
+    PG_RETURN_POINTER(
+        cstring_to_text_with_len(by_value ? word : DatumGetPointer(value),
+                                 static_cast<int>(datumGetSize(value, by_value, length))));
 }
 
 TPSET_FUNCTION(tp_deferred) {

@@ -19,6 +19,7 @@ extern "C" {
 extern "C" {
 #include "postgres.h"
 
+#include "catalog/pg_class.h"
 #include "catalog/pg_proc.h"
 #include "commands/explain.h"
 #include "executor/executor.h"
@@ -52,7 +53,9 @@ static_assert(sizeof(Datum) == 8, "tpset needs a 64-bit platform");
 #define range_serialize(type, lower, upper, empty, soft_errors) \
     range_serialize(type, lower, upper, empty)
 #define make_range(type, lower, upper, empty, soft_errors) make_range(type, lower, upper, empty)
-#define object_aclcheck(catalog, function, role, mode) pg_proc_aclcheck(function, role, mode)
+#define object_aclcheck(catalog, object, role, mode)                                            \
+    ((catalog) == ProcedureRelationId ? pg_proc_aclcheck : pg_namespace_aclcheck)(object, role, \
+                                                                                  mode)
 #define create_subqueryscan_path(root, rel, subpath, trivial_target, pathkeys, required_outer) \
     create_subqueryscan_path(root, rel, subpath, pathkeys, required_outer)
 #define build_expression_pathkey(root, expression, sort_operator, relids, create) \
@@ -78,9 +81,29 @@ inline auto as_walker(bool (*walker)(Node *, void *)) {
     return reinterpret_cast<bool (*)()>(reinterpret_cast<void (*)()>(walker));
 }
 
+inline auto as_mutator(Node *(*mutator)(Node *, void *)) {
+    return reinterpret_cast<Node *(*)()>(reinterpret_cast<void (*)()>(mutator));
+}
+
 inline void take_range_table(Query *query, const ParseState *parser) {
     query->rtable = parser->p_rtable;
 }
+
+// An expanded view keeps its own entry as the first of its query.
+inline RangeTblEntry *view_behind(const RangeTblEntry *entry) {
+    const List *inner = entry->rtekind == RTE_SUBQUERY ? entry->subquery->rtable : NIL;
+    auto *first = inner == NIL ? nullptr : static_cast<RangeTblEntry *>(linitial(inner));
+    return first != nullptr && first->rtekind == RTE_RELATION && first->relkind == RELKIND_VIEW &&
+                   !first->inFromCl
+               ? first
+               : nullptr;
+}
+
+inline Bitmapset **selected_columns(const Query * /*query*/, RangeTblEntry *relation) {
+    return &relation->selectedCols;
+}
+
+inline void copy_privileges(const Query * /*from*/, Query * /*to*/, RangeTblEntry * /*entry*/) {}
 
 inline void waive_privileges(Query * /*query*/, RangeTblEntry *entry) {
     entry->requiredPerms = 0;
@@ -89,6 +112,30 @@ inline void waive_privileges(Query * /*query*/, RangeTblEntry *entry) {
 #else
 inline auto as_walker(bool (*walker)(Node *, void *)) {
     return walker;
+}
+
+inline auto as_mutator(Node *(*mutator)(Node *, void *)) {
+    return mutator;
+}
+
+// The entry that has an expanded view's OID and privileges, or nullptr for any other entry.
+inline RangeTblEntry *view_behind(const RangeTblEntry *entry) {
+    return entry->rtekind == RTE_SUBQUERY && OidIsValid(entry->relid)
+               ? const_cast<RangeTblEntry *>(entry)
+               : nullptr;
+}
+
+inline Bitmapset **selected_columns(const Query *query, RangeTblEntry *relation) {
+    return &getRTEPermissionInfo(query->rteperminfos, relation)->selectedCols;
+}
+
+// For an entry that moves from one query to another.
+inline void copy_privileges(const Query *from, Query *to, RangeTblEntry *entry) {
+    if (entry->perminfoindex == 0)
+        return;
+    to->rteperminfos =
+        lappend(to->rteperminfos, copyObjectImpl(getRTEPermissionInfo(from->rteperminfos, entry)));
+    entry->perminfoindex = list_length(to->rteperminfos);
 }
 
 inline void take_range_table(Query *query, const ParseState *parser) {
@@ -101,6 +148,29 @@ inline void waive_privileges(Query *query, RangeTblEntry *entry) {
     addRTEPermissionInfo(&query->rteperminfos, entry);
 }
 #endif
+
+// The expressions that the columns of a join, or from version 18 of GROUP BY, stand for.
+inline List *aliased_expressions(const RangeTblEntry *entry) {
+#if PG_VERSION_NUM >= 180000
+    if (entry->rtekind == RTE_GROUP)
+        return entry->groupexprs;
+#endif
+    return entry->rtekind == RTE_JOIN ? entry->joinaliasvars : NIL;
+}
+
+inline bool has_own_columns(const RangeTblEntry *entry) {
+    return entry->rtekind != RTE_JOIN && aliased_expressions(entry) == NIL;
+}
+
+// The names and Vars of an entry's columns, without dropped ones.
+inline void expand_entry(const RangeTblEntry *entry, int number, List **names, List **vars) {
+    auto *same = const_cast<RangeTblEntry *>(entry);
+#if PG_VERSION_NUM < 180000
+    expandRTE(same, number, 0, -1, false, names, vars);
+#else
+    expandRTE(same, number, 0, VAR_RETURNING_DEFAULT, -1, false, names, vars);
+#endif
+}
 
 // Before version 18 a disabled node is part of the cost.
 #if PG_VERSION_NUM < 180000

@@ -6,6 +6,7 @@
 #include <initializer_list>
 #include <new>
 #include <type_traits>
+#include <utility>
 
 extern "C" {
 #include "nodes/makefuncs.h"
@@ -89,12 +90,77 @@ bool any_node(const void *root, Test test) {
                 return false;
             if ((*static_cast<Test *>(context))(node))
                 return true;
+            CHECK_FOR_INTERRUPTS();
             if (IsA(node, Query))
                 return query_tree_walker(castNode(Query, node), as_walker(visit), context, 0);
             return expression_tree_walker(node, as_walker(visit), context);
         }
     };
     return Walker::visit(as_node(root), &test);
+}
+
+// Calls visit(query, depth) for a query and all within it. It may change them.
+template <typename Visit>
+void for_each_query(Query *root, Visit visit) {
+    struct Walker {
+        Visit &visit;
+        int depth;
+
+        static bool walk(Node *node, void *context) {
+            if (node == nullptr)
+                return false;
+            if (!IsA(node, Query))
+                return expression_tree_walker(node, as_walker(walk), context);
+            auto &self = *static_cast<Walker *>(context);
+            CHECK_FOR_INTERRUPTS();
+            self.visit(castNode(Query, node), self.depth++);
+            query_tree_walker(castNode(Query, node), as_walker(walk), context, 0);
+            self.depth--;
+            return false;
+        }
+    };
+    Walker walker = {visit, 0};
+    Walker::walk(as_node(root), &walker);
+}
+
+// Like any_node(), for a tree from the grammar.
+template <typename Test>
+bool any_raw_node(const void *root, Test test) {
+    struct Walker {
+        static bool visit(Node *node, void *context) {
+            return node != nullptr && ((*static_cast<Test *>(context))(node) ||
+                                       raw_expression_tree_walker(node, as_walker(visit), context));
+        }
+    };
+    return Walker::visit(as_node(root), &test);
+}
+
+// A copy of an expression or query in which each node is replace(node, depth), unless that is
+// nullptr. `depth` counts the queries that have been entered.
+template <typename T, typename Replace>
+T *mutated(const T *root, Replace replace) {
+    struct Mutator {
+        Replace &replace;
+        int depth;
+
+        static Node *visit(Node *node, void *context) {
+            auto &self = *static_cast<Mutator *>(context);
+            if (node == nullptr)
+                return nullptr;
+            CHECK_FOR_INTERRUPTS();
+            if (Node *replacement = self.replace(node, self.depth))
+                return replacement;
+            if (!IsA(node, Query))
+                return expression_tree_mutator(node, as_mutator(visit), context);
+            self.depth++;
+            Query *query = query_tree_mutator(castNode(Query, node), as_mutator(visit), context, 0);
+            self.depth--;
+            query->hasSubLinks = checkExprHasSubLink(as_node(query));
+            return as_node(query);
+        }
+    };
+    Mutator mutator = {replace, 0};
+    return reinterpret_cast<T *>(Mutator::visit(as_node(root), &mutator));
 }
 
 // A copy of `expression` in which each Var of relation `varno` is replaced by with(Var *).

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analyzer/row_types.h"
 #include "planner/costs.h"
 #include "planner/create_plan.h"
 #include "planner/filters.h"
@@ -22,14 +23,10 @@ constexpr int kMaxParameterizations = 4;
 
 class CallPaths {
   public:
-    CallPaths(PlannerInfo *root, RelOptInfo *rel, const RangeTblFunction *function,
-              const Call &call)
-        : root_(root),
-          rel_(rel),
-          sweep_(analyze(root, call)),
-          result_(match_result(root, sweep_, rel->relid, function)) {
+    CallPaths(PlannerInfo *root, RelOptInfo *rel, const BoundCall *call)
+        : root_(root), rel_(rel), call_(call), sweep_(call->sweep) {
         for (RestrictInfo *clause : pg::each<RestrictInfo>(rel->baserestrictinfo)) {
-            Node *filter = filter_over_sweep(sweep_, *result_, clause);
+            Node *filter = filter_over_sweep(*call_, clause);
             if (filter != nullptr)
                 filters_ = lappend(filters_, filter);
             List *&clauses =
@@ -40,13 +37,14 @@ class CallPaths {
 
     void add_all() {
         const Choices whole = plan_sweep(root_, sweep_, filters_, {rel_->lateral_relids, -1});
-        expose_statistics(rel_, result_, whole.native);
+        expose_statistics(rel_, call_, whole.native);
         rel_->tuples = whole.native->estimate.rows;
         selectivity_ = clauselist_selectivity(root_, remaining_, 0, JOIN_INNER, nullptr);
         set_row_estimate(root_, rel_, clamp_row_est(rel_->tuples * selectivity_));
         rel_->consider_parallel = root_->glob->parallelModeOK && rel_->lateral_relids == nullptr &&
                                   is_parallel_safe(root_, pg::as_node(rel_->baserestrictinfo)) &&
-                                  is_parallel_safe(root_, pg::as_node(rel_->reltarget->exprs));
+                                  is_parallel_safe(root_, pg::as_node(rel_->reltarget->exprs)) &&
+                                  conversions_are_parallel_safe();
         rel_->pathlist = rel_->partial_pathlist = rel_->ppilist = NIL;
 
         if (const int partitions = common_partitions(root_, sweep_, filters_); partitions > 0) {
@@ -63,6 +61,15 @@ class CallPaths {
     }
 
   private:
+    bool conversions_are_parallel_safe() const {
+        return std::all_of(call_->result.columns,
+                           call_->result.columns + call_->result.tuple->natts,
+                           [&](const analyzer::ResultColumn &column) {
+                               return is_parallel_safe(root_, column.value) &&
+                                      is_parallel_safe(root_, column.check);
+                           });
+    }
+
     void add_serial(const Choices &choices, Relids outer) {
         for (const SweepPath *path : {choices.tuned, choices.native}) {
             if (path != nullptr)
@@ -107,7 +114,7 @@ class CallPaths {
             List *filters = list_copy(filters_);
             for (const RestrictInfo *clause : pg::each<RestrictInfo>(
                      get_baserel_parampathinfo(root_, rel_, outer)->ppi_clauses)) {
-                if (Node *filter = filter_over_sweep(sweep_, *result_, clause))
+                if (Node *filter = filter_over_sweep(*call_, clause))
                     filters = lappend(filters, filter);
             }
             if (list_length(filters) > list_length(filters_)) {
@@ -118,39 +125,21 @@ class CallPaths {
     }
 
     Path *custom_path(const SweepPath *chosen, Relids outer) const {
-        CustomPath *custom = makeNode(CustomPath);
-        custom->methods = &kPathMethods;
-        custom->flags = CUSTOMPATH_SUPPORT_PROJECTION;
-        custom->custom_paths = leaves_of(chosen);
-        custom->custom_private =
-            pg::list_of({pg::allocated(PathDetails{chosen, result_, absorbed_})});
-
         const Estimate &estimate = chosen->estimate;
-        QualCost quals = {};
-        cost_qual_eval(&quals, remaining_, root_);
-        Path *path = &custom->path;
-        path->pathtype = T_CustomScan;
-        path->parent = rel_;
-        path->pathtarget = rel_->reltarget;
+        Path *path = make_custom_path(root_, rel_, {chosen, call_, absorbed_}, remaining_);
         path->param_info = get_baserel_parampathinfo(root_, rel_, outer);
-        path->parallel_aware = chosen->parallel;
-        path->parallel_safe = rel_->consider_parallel && estimate.parallel_safe;
-        path->parallel_workers = chosen->workers;
         path->rows = clamp_row_est(estimate.rows * selectivity_);
         if (path->param_info != nullptr)
             path->rows = std::min(path->rows, path->param_info->ppi_rows);
-        path->startup_cost = estimate.startup_cost + quals.startup;
-        path->total_cost = estimate.total_cost + quals.startup + quals.per_tuple * estimate.rows;
-        pg::set_disabled_nodes(path, estimate.disabled_nodes);
         path->pathkeys = pathkeys_of(chosen);
         return path;
     }
 
     // The result's Var that is this column of the sweep, unconverted.
     Var *result_var(int source) const {
-        for (int i = 0; i < result_->tuple->natts; i++) {
-            const FormData_pg_attribute *attribute = TupleDescAttr(result_->tuple, i);
-            const ResultColumn &column = result_->columns[i];
+        for (int i = 0; i < call_->result.tuple->natts; i++) {
+            const FormData_pg_attribute *attribute = TupleDescAttr(call_->result.tuple, i);
+            const analyzer::ResultColumn &column = call_->result.columns[i];
             if (column.source == source && column.value == nullptr &&
                 attribute->attcollation == exprCollation(expression_at(sweep_->columns, source)))
                 return makeVar(static_cast<int>(rel_->relid), attribute->attnum,
@@ -162,13 +151,16 @@ class CallPaths {
 
     List *pathkeys_of(const SweepPath *path) const {
         const bool in_true_order = path->order == KeyOrder::Native ||
-                                   path->order == KeyOrder::Integer || sweep_->roles.facts == NIL;
-        if (is_join(sweep_->operation()) || path->parallel || !in_true_order)
+                                   path->order == KeyOrder::Integer ||
+                                   sweep_->operands[kLeft]->keys == NIL;
+        if (!sweep_->keeps_order() || path->parallel || !in_true_order)
             return NIL;
 
+        List *sorted = NIL;
+        for (int i = 1; i <= list_length(sweep_->operands[kLeft]->keys); i++)
+            sorted = lappend_int(sorted, i);
         List *pathkeys = NIL;
-        for (const int source :
-             pg::each<int>(lappend_int(list_copy(sweep_->roles.facts), sweep_->roles.time))) {
+        for (const int source : pg::each<int>(lappend_int(sorted, sweep_->roles.time))) {
             Var *var = result_var(source);
             const List *found = var == nullptr
                                     ? NIL
@@ -187,19 +179,36 @@ class CallPaths {
 
     PlannerInfo *root_;
     RelOptInfo *rel_;
+    const BoundCall *call_;
     const Sweep *sweep_;
-    const Result *result_;
     List *filters_ = NIL;    // over the sweep's columns
     List *absorbed_ = NIL;   // RestrictInfos
     List *remaining_ = NIL;  // likewise
     Selectivity selectivity_ = 1;
 };
 
+// The statement's Vars have the types that the first operand had when it was parsed.
+void check_parsed_columns(const RelOptInfo *rel, const analyzer::Result &result) {
+    List *read = list_copy(rel->reltarget->exprs);
+    for (const RestrictInfo *clause : pg::each<RestrictInfo>(rel->baserestrictinfo))
+        read = lappend(read, clause->clause);
+    for (const Var *var :
+         pg::each<Var>(pull_var_clause(pg::as_node(read), PVC_RECURSE_PLACEHOLDERS))) {
+        const int index = var->varattno - 1;
+        if (static_cast<Index>(var->varno) == rel->relid && index >= 0 &&
+            (index >= result.tuple->natts || result.columns[index].source == 0 ||
+             TupleDescAttr(result.tuple, index)->atttypid != var->vartype ||
+             TupleDescAttr(result.tuple, index)->attcollation != var->varcollid))
+            analyzer::refuse_stale_statement(psprintf(
+                "Column %d of an operand has been dropped, or has another type.", var->varattno));
+    }
+}
+
 }  // namespace
 
-void set_call_paths(PlannerInfo *root, RelOptInfo *rel, const RangeTblFunction *function,
-                    const Call &call) {
-    CallPaths(root, rel, function, call).add_all();
+void set_call_paths(PlannerInfo *root, RelOptInfo *rel, const BoundCall *call) {
+    check_parsed_columns(rel, call->result);
+    CallPaths(root, rel, call).add_all();
 }
 
 void set_row_estimate(PlannerInfo *root, RelOptInfo *rel, double rows) {

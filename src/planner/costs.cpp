@@ -3,9 +3,12 @@
 #include <algorithm>
 
 #include "core/sort/exchange.h"
+#include "planner/overlap.h"
+#include "planner/pair_join.h"
 
 extern "C" {
 #include "optimizer/optimizer.h"
+#include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
 }
 
@@ -15,35 +18,62 @@ namespace {
 // A Row's header and its two sort entries, less the range that they replace.
 constexpr double kSortOverhead = 32;
 
-// Of the pairs of a join without keys, the share that is valid together.
-constexpr double kOverlapSelectivity = 0.005;
+// What it takes to get the facts of two rows ready for a join's condition.
+constexpr double kOperatorsPerPair = 8;
 
 // How many rows' work a process does in a parallel plan, as in get_parallel_divisor().
 double parallel_divisor(int workers) {
     return workers + (parallel_leader_participation ? std::max(0.0, 1 - 0.3 * workers) : 0);
 }
 
-// Assumes that about half of the rows overlap one of the other side and are cut by it.
-double result_rows(const Sweep *sweep, double left, double right) {
-    const double overlaps = std::min(left, right);
-    double pairs = std::max(left, right);
-    if (sweep->operands[kLeft]->keys == NIL)
-        pairs = std::max(pairs, left * right * kOverlapSelectivity);
-    if (sweep->condition != NIL)
-        pairs *= DEFAULT_INEQ_SEL;
+// How many different keys an input has, as far as can be told.
+double key_count(PlannerInfo *root, const Operand &operand, const InputPath &input, double rows) {
+    if (operand.keys == NIL)
+        return 1;
+    if (input.leaf == nullptr)
+        return rows;
+    List *values = NIL;
+    Origin origin = {};
+    for (const int key : pg::each<int>(operand.keys)) {
+        origin = origin_of(root, operand, input.leaf, key);
+        values = lappend(values, origin.value);
+    }
+    return estimate_num_groups(origin.root, values, rows, nullptr, nullptr);
+}
 
-    switch (sweep->operation()) {
+// Of a join: the pairs of rows that have the same key and are valid together.
+double valid_pairs(PlannerInfo *root, const SweepPath &path, const double *rows) {
+    if (path.sweep->is_paired)
+        return rows[other(outer_side(*path.sweep))];
+    Origin times[2] = {};
+    double keys = 1;
+    for (const Side side : sweep::kSides) {
+        const Operand &operand = *path.sweep->operands[side];
+        const InputPath &input = path.inputs[side];
+        keys = std::max(keys, key_count(root, operand, input, rows[side]));
+        if (input.leaf != nullptr)
+            times[side] = origin_of(root, operand, input.leaf, operand.roles.time);
+    }
+    return rows[kLeft] * rows[kRight] / keys * overlap_selectivity(times[kLeft], times[kRight]);
+}
+
+// Assumes that about half of the rows overlap one of the other side and are cut by it.
+double result_rows(const Sweep *sweep, double left, double right, double valid_pairs) {
+    const double overlaps = std::min(left, right);
+    const double pairs =
+        std::max(overlaps, valid_pairs) * (sweep->condition != NIL ? DEFAULT_INEQ_SEL : 1);
+    switch (sweep->operation) {
         case Operation::Distinct:
         case Operation::Episodes:
-        case Operation::Sometime:
         case Operation::Never:
-        case Operation::Throughout:
             return left;
         case Operation::Union:
         case Operation::Windows:
             return left + right + overlaps;
         case Operation::Intersect:
         case Operation::SemiJoin:
+        case Operation::Sometime:
+        case Operation::Throughout:
             return overlaps;
         case Operation::Except:
         case Operation::AntiJoin:
@@ -69,22 +99,14 @@ Cost file_cost(const Estimate &input) {
 }
 
 // In a parallel plan, all rows of a key go to one process.
-double key_count(const SweepPath &path) {
+double shared_keys(PlannerInfo *root, const SweepPath &path) {
     double most = 1;
-    for (size_t i = 0; i < path.all_inputs().size(); i++) {
+    for (int i = 0; i < path.sweep->operand_count(); i++) {
         const InputPath &input = path.inputs[i];
-        const List *keys = path.sweep->operands[i]->keys;
-        double count = keys == NIL ? 1 : input.estimate.rows;
-        if (input.sorting == Sorting::None) {
-            count = input.estimate.keys;
-        } else if (input.leaf != nullptr && input.workers() > 0) {
-            PlannerInfo *subroot = input.leaf->parent->subroot;
-            List *values = NIL;
-            for (const int key : pg::each<int>(keys))
-                values = lappend(values, expression_at(subroot->parse->targetList, key));
-            count = estimate_num_groups(subroot, values, count, nullptr, nullptr);
-        }
-        most = std::max(most, count);
+        most = std::max(
+            most, input.sorting == Sorting::None
+                      ? input.estimate.keys
+                      : key_count(root, *path.sweep->operands[i], input, input.estimate.rows));
     }
     return most;
 }
@@ -108,25 +130,32 @@ Cost skew_cost(const SweepPath &path, double keys, double divisor, Cost work) {
 
 // Kept in the call's RelOptInfo, in a field that only foreign tables use.
 struct Statistics {
-    const Result *result;
+    const BoundCall *call;
     const SweepPath *path;
 };
 
 get_relation_stats_hook_type next_hook = nullptr;
 
 // Follows a fact down the tree to a leaf's column.
-bool examine_fact(const SweepPath *path, int column, VariableStatData *data) {
+bool examine_fact(PlannerInfo *root, const SweepPath *path, int column, VariableStatData *data) {
     for (;;) {
         const Sweep *sweep = path->sweep;
-        const int left_facts = list_length(sweep->operands[kLeft]->roles.facts);
-        const Side side = column <= left_facts ? kLeft : kRight;
-        const int own = list_nth_int(sweep->operands[side]->roles.facts,
-                                     column - 1 - (side == kLeft ? 0 : left_facts));
+        const Side side = sweep->operand_column(kLeft, column) != 0 || !is_join(sweep->operation)
+                              ? kLeft
+                              : kRight;
+        const int own = sweep->operand_column(side, column);
+        if (own == 0)
+            return false;
         const InputPath &input = path->inputs[side];
         if (input.leaf != nullptr) {
-            PlannerInfo *subroot = input.leaf->parent->subroot;
+            const Origin origin = origin_of(root, *sweep->operands[side], input.leaf, own);
             VariableStatData found;
-            examine_variable(subroot, expression_at(subroot->parse->targetList, own), 0, &found);
+            examine_variable(origin.root, origin.value, 0, &found);
+            // The statistics of a relabelled column hold values of its own type.
+            if (getBaseType(found.atttype) != getBaseType(found.vartype)) {
+                ReleaseVariableStats(found);
+                return false;
+            }
             data->statsTuple = found.statsTuple;
             data->freefunc = found.freefunc;
             data->acl_ok = found.acl_ok;
@@ -145,11 +174,11 @@ bool find_statistics(PlannerInfo *root, RangeTblEntry *entry, AttrNumber attribu
     for (int i = 1; entry->rtekind == RTE_FUNCTION && i < root->simple_rel_array_size; i++) {
         const RelOptInfo *rel = root->simple_rel_array[i];
         if (root->simple_rte_array[i] != entry || rel == nullptr || rel->fdw_private == nullptr ||
-            !as_call(pg::nth<RangeTblFunction>(entry->functions, 0)->funcexpr))
+            !analyzer::as_call(pg::nth<RangeTblFunction>(entry->functions, 0)->funcexpr))
             continue;
         const auto *known = static_cast<const Statistics *>(rel->fdw_private);
-        const int column = known->result->fact_behind(known->path->sweep, attribute);
-        if (column != 0 && examine_fact(known->path, column, data))
+        const int column = known->call->fact_behind(attribute);
+        if (column != 0 && examine_fact(root, known->path, column, data))
             return true;
     }
     return next_hook != nullptr && next_hook(root, entry, attribute, data);
@@ -206,21 +235,24 @@ Estimate sweep_estimate(PlannerInfo *root, const SweepPath &path) {
 
     QualCost condition = {};
     cost_qual_eval(&condition, path.sweep->condition, root);
-    sum.rows = clamp_row_est(result_rows(path.sweep, rows[kLeft], rows[kRight]) / divisor);
+    const double pairs = is_join(path.sweep->operation) ? valid_pairs(root, path, rows) : 0;
+    sum.rows = clamp_row_est(result_rows(path.sweep, rows[kLeft], rows[kRight], pairs) / divisor);
+    const double tests = path.sweep->condition == NIL ? 0 : std::max(pairs / divisor, sum.rows);
     sum.startup_cost += condition.startup;
     const Cost sweeping = 2 * cpu_operator_cost * (rows[kLeft] + rows[kRight]) / divisor +
-                          (cpu_tuple_cost + condition.per_tuple / DEFAULT_INEQ_SEL) * sum.rows;
+                          (kOperatorsPerPair * cpu_operator_cost + condition.per_tuple) * tests +
+                          cpu_tuple_cost * sum.rows;
     sum.total_cost += condition.startup + sweeping;
 
     if (path.parallel) {
-        sum.keys = key_count(path);
+        sum.keys = shared_keys(root, path);
         sum.total_cost += skew_cost(path, sum.keys, divisor, sweeping + cpu_tuple_cost * sum.rows);
     }
     return sum;
 }
 
-void expose_statistics(RelOptInfo *rel, const Result *result, const SweepPath *path) {
-    rel->fdw_private = pg::allocated(Statistics{result, path});
+void expose_statistics(RelOptInfo *rel, const BoundCall *call, const SweepPath *path) {
+    rel->fdw_private = pg::allocated(Statistics{call, path});
 }
 
 void install_statistics_hook() {

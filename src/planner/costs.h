@@ -1,7 +1,7 @@
 // Row estimates and costs.
 #pragma once
 
-#include "analyzer/result_columns.h"
+#include "planner/bind.h"
 #include "planner/sweep_paths.h"
 
 namespace tpset::planner {
@@ -14,7 +14,7 @@ Estimate with_stock_sort(PlannerInfo *root, Estimate input);
 Estimate sweep_estimate(PlannerInfo *root, const SweepPath &path);
 
 // Lets the planner see an operand's statistics behind the result's facts.
-void expose_statistics(RelOptInfo *rel, const Result *result, const SweepPath *path);
+void expose_statistics(RelOptInfo *rel, const BoundCall *call, const SweepPath *path);
 void install_statistics_hook();
 
 }  // namespace tpset::planner

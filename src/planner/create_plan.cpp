@@ -1,10 +1,12 @@
 #include "planner/create_plan.h"
 
+#include "executor/aggregate_spec.h"
 #include "planner/explain.h"
 
 extern "C" {
 #include "catalog/pg_type.h"
 #include "optimizer/optimizer.h"
+#include "optimizer/paramassign.h"
 #include "optimizer/planmain.h"
 #include "optimizer/restrictinfo.h"
 #include "optimizer/tlist.h"
@@ -14,6 +16,8 @@ extern "C" {
 namespace tpset::planner {
 namespace {
 
+using analyzer::ResultColumn;
+using analyzer::Roles;
 using executor::LawaSpec;
 using executor::Layout;
 
@@ -21,19 +25,18 @@ List *vars_in(const void *expressions) {
     return pull_var_clause(pg::as_node(expressions), PVC_RECURSE_PLACEHOLDERS);
 }
 
-// A LAWA node's scan columns: the Vars that anything in the node reads, each once.
+// A sweeping node's scan columns: the Vars that anything in the node reads, each once.
 class ScanColumns {
   public:
-    ScanColumns(const Sweep *sweep, const Result *result) : sweep_(sweep), result_(result) {}
+    ScanColumns(const Sweep *sweep, const BoundCall *call) : sweep_(sweep), call_(call) {}
 
     void need(const void *expressions) {
         for (Var *var : pg::each<Var>(vars_in(expressions))) {
-            const auto relation = static_cast<Index>(var->varno);
             if (tlist_member(pg::as_expr(var), target_list) != nullptr)
                 continue;
-            if (relation == sweep_->relation)
-                add(var, source_of(var->varattno));
-            else if (result_ != nullptr && relation == result_->relation)
+            if (const int column = column_of(var))
+                add(var, source_of(column));
+            else if (call_ != nullptr && static_cast<Index>(var->varno) == call_->relation)
                 add_result(var);
         }
     }
@@ -48,6 +51,18 @@ class ScanColumns {
     void add(Var *var, int source) {
         add_column(target_list, pg::copy_of(var), "column");
         sources = lappend_int(sources, source);
+    }
+
+    // The columns of a join of the server's relations are Vars of those.
+    int column_of(const Var *var) const {
+        if (sweep_->relation != 0)
+            return static_cast<Index>(var->varno) == sweep_->relation ? var->varattno : 0;
+        for (const int fact : pg::each<int>(sweep_->roles.facts)) {
+            const Var *own = castNode(Var, expression_at(sweep_->columns, fact));
+            if (own->varno == var->varno && own->varattno == var->varattno)
+                return fact;
+        }
+        return 0;
     }
 
     int source_of(int column) const {
@@ -68,18 +83,8 @@ class ScanColumns {
         need(value);
     }
 
-    // A view keeps the types that its columns had when it was made.
     const ResultColumn &result_column(const Var *var) const {
-        const int index = var->varattno - 1;
-        if (index >= result_->tuple->natts || result_->columns[index].source == 0 ||
-            TupleDescAttr(result_->tuple, index)->atttypid != var->vartype)
-            ereport(
-                ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-                errmsg(
-                    "column %d of the first operand of %s has changed since the query was parsed",
-                    var->varattno, sweep_->call.name),
-                errhint("Prepare the statement again."));
-        return result_->columns[index];
+        return call_->result.columns[var->varattno - 1];
     }
 
     Node *value_of(const ResultColumn &column) {
@@ -91,10 +96,10 @@ class ScanColumns {
     }
 
     Node *whole_row(const Var *var) {
-        RowExpr *row = pg::make_row(result_->tuple->tdtypeid, COERCE_IMPLICIT_CAST);
-        for (int i = 0; i < result_->tuple->natts; i++) {
-            const ResultColumn &column = result_->columns[i];
-            const FormData_pg_attribute *attribute = TupleDescAttr(result_->tuple, i);
+        RowExpr *row = pg::make_row(call_->result.tuple->tdtypeid, COERCE_IMPLICIT_CAST);
+        for (int i = 0; i < call_->result.tuple->natts; i++) {
+            const ResultColumn &column = call_->result.columns[i];
+            const FormData_pg_attribute *attribute = TupleDescAttr(call_->result.tuple, i);
             const void *value = makeNullConst(INT4OID, -1, InvalidOid);
             if (column.source != 0)
                 value = column.value != nullptr
@@ -112,7 +117,7 @@ class ScanColumns {
     }
 
     const Sweep *sweep_;
-    const Result *result_;
+    const BoundCall *call_;
 };
 
 void set_estimate(Plan *plan, const Estimate &estimate) {
@@ -136,31 +141,42 @@ Layout layout_of(const Operand &operand, const SweepPath &path) {
     const Sweep *sweep = path.sweep;
     // Of s, a semi or anti join needs no more than the key, unless there is a further condition.
     const bool needs_facts = &operand == sweep->operands[kLeft] ||
-                             meaning_of(sweep->operation()).pairs || sweep->condition != NIL;
-    if (is_join(sweep->operation()) && needs_facts)
+                             meaning_of(sweep->operation).pairs || sweep->condition != NIL;
+    if (is_join(sweep->operation) && needs_facts)
         layout.facts = operand.roles.facts;
+    if (sweep->aggregation != nullptr)
+        layout.facts = sweep->aggregation->inputs;
     for (const TargetEntry *column : pg::each<TargetEntry>(operand.columns))
         layout.column_names = lappend(layout.column_names, makeString(column->resname));
     return layout;
 }
 
+List *own_spec(const Sweep *sweep) {
+    const analyzer::Aggregation *aggregation = sweep->aggregation;
+    if (aggregation == nullptr)
+        return executor::pack(LawaSpec{sweep->operation, sweep->keeps_duplicates});
+    return executor::pack(executor::AggregateSpec{
+        pg::copy_of(aggregation->aggregates), aggregation->expected, aggregation->shown,
+        aggregation->grouped, sweep->operands[kLeft]->uncertain()});
+}
+
 class Builder {
   public:
-    explicit Builder(const List *leaf_plans) : leaf_plans_(leaf_plans) {}
+    Builder(PlannerInfo *root, const List *leaf_plans) : root_(root), leaf_plans_(leaf_plans) {}
 
-    // `result` is for the top node only.
-    CustomScan *lawa(const SweepPath &path, List *target_list, List *quals, const Result *result,
-                     bool leads) {
+    // `call` is for the top node only.
+    CustomScan *sweep_node(const SweepPath &path, List *target_list, List *quals,
+                           const BoundCall *call, bool leads) {
         check_stack_depth();
         const Sweep *sweep = path.sweep;
-        ScanColumns columns(sweep, result);
+        ScanColumns columns(sweep, call);
         // The target list's go first: where it has just these, it needs no projection.
-        for (const List *expressions : {target_list, quals, sweep->condition})
+        for (const List *expressions : {target_list, quals, sweep->condition, sweep->arguments})
             columns.need(expressions);
 
         CustomScan *node = makeNode(CustomScan);
-        executor::SweepSpec spec = {executor::pack(LawaSpec{sweep->operation(), false}),
-                                    sweep->functions,
+        executor::SweepSpec spec = {own_spec(sweep),
+                                    call != nullptr ? call->functions : NIL,
                                     NIL,
                                     columns.sources,
                                     columns.checked_names,
@@ -174,25 +190,37 @@ class Builder {
                         input(*sweep->operands[i], path.inputs[i], layout, path.parallel));
         }
 
-        node->methods = &executor::kLawaMethods;
+        node->methods =
+            sweep->aggregation != nullptr ? &executor::kAggregateMethods : &executor::kLawaMethods;
         node->flags = CUSTOMPATH_SUPPORT_PROJECTION;
         node->scan.plan.targetlist = target_list;
         node->scan.plan.qual = quals;
         node->scan.plan.parallel_aware = path.parallel;
         node->custom_scan_tlist = columns.target_list;
-        node->custom_exprs =
-            pg::list_of({pg::copy_of(sweep->condition), columns.computed, columns.checks, NIL});
+        node->custom_exprs = pg::list_of({with_outer_values(sweep->condition), columns.computed,
+                                          columns.checks, with_outer_values(sweep->arguments)});
         node->custom_private = executor::pack(spec);
         set_estimate(&node->scan.plan, path.estimate);
         return node;
     }
 
   private:
+    // The server does this only for the top node.
+    List *with_outer_values(const List *expressions) const {
+        return pg::mutated(expressions, [&](Node *node, int /*depth*/) {
+            const bool is_outer =
+                IsA(node, Var) && bms_is_member(castNode(Var, node)->varno, root_->curOuterRels);
+            return is_outer ? pg::as_node(replace_nestloop_param_var(root_, castNode(Var, node)))
+                            : nullptr;
+        });
+    }
+
     Plan *input(const Operand &operand, const InputPath &path, List *layout, bool parallel) {
         const bool sorted = path.sorting != Sorting::None;
         Plan *plan = path.leaf != nullptr
                          ? pg::nth<Plan>(leaf_plans_, next_leaf_++)
-                         : &lawa(*path.nested, pg::copy_of(operand.columns), NIL, nullptr, sorted)
+                         : &sweep_node(*path.nested, with_outer_values(operand.columns), NIL,
+                                       nullptr, sorted)
                                 ->scan.plan;
         if (!sorted)
             return plan;
@@ -214,26 +242,55 @@ class Builder {
         return plan;
     }
 
+    PlannerInfo *root_;
     const List *leaf_plans_;
     int next_leaf_ = 0;
 };
 
-Plan *make_plan(PlannerInfo * /*root*/, RelOptInfo * /*rel*/, CustomPath *path, List *target_list,
+Plan *make_plan(PlannerInfo *root, RelOptInfo * /*rel*/, CustomPath *path, List *target_list,
                 List *clauses, List *leaf_plans) {
     const auto *details = pg::nth<PathDetails>(path->custom_private, 0);
-    List *quals = extract_actual_clauses(list_difference_ptr(clauses, details->absorbed), false);
+    List *quals = extract_actual_clauses(details->call == nullptr
+                                             ? details->join_clauses
+                                             : list_difference_ptr(clauses, details->absorbed),
+                                         false);
 
     // A projection above may leave the target list empty for now, and fill it in later.
     List *wanted =
         target_list != NIL ? target_list : make_tlist_from_pathtarget(path->path.pathtarget);
     CustomScan *node =
-        Builder(leaf_plans).lawa(*details->path, wanted, quals, details->result, true);
+        Builder(root, leaf_plans).sweep_node(*details->path, wanted, quals, details->call, true);
     node->scan.plan.targetlist = target_list;
     return &node->scan.plan;
 }
 
+const CustomPathMethods kPathMethods = {"LAWA", make_plan, nullptr};
+
 }  // namespace
 
-const CustomPathMethods kPathMethods = {"LAWA", make_plan, nullptr};
+Path *make_custom_path(PlannerInfo *root, RelOptInfo *rel, const PathDetails &details,
+                       List *clauses) {
+    const SweepPath *chosen = details.path;
+    CustomPath *custom = makeNode(CustomPath);
+    custom->methods = &kPathMethods;
+    custom->flags = CUSTOMPATH_SUPPORT_PROJECTION;
+    custom->custom_paths = leaves_of(chosen);
+    custom->custom_private = pg::list_of({pg::allocated(details)});
+
+    const Estimate &estimate = chosen->estimate;
+    QualCost quals = {};
+    cost_qual_eval(&quals, clauses, root);
+    Path *path = &custom->path;
+    path->pathtype = T_CustomScan;
+    path->parent = rel;
+    path->pathtarget = rel->reltarget;
+    path->parallel_aware = chosen->parallel;
+    path->parallel_safe = rel->consider_parallel && estimate.parallel_safe;
+    path->parallel_workers = chosen->workers;
+    path->startup_cost = estimate.startup_cost + quals.startup;
+    path->total_cost = estimate.total_cost + quals.startup + quals.per_tuple * estimate.rows;
+    pg::set_disabled_nodes(path, estimate.disabled_nodes);
+    return path;
+}
 
 }  // namespace tpset::planner

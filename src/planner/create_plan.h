@@ -1,7 +1,7 @@
-// From a chosen SweepPath to its tree of LAWA, TPSort and Sort nodes.
+// From a chosen SweepPath to its tree of plan nodes.
 #pragma once
 
-#include "analyzer/result_columns.h"
+#include "planner/bind.h"
 #include "planner/sweep_paths.h"
 
 namespace tpset::planner {
@@ -9,10 +9,13 @@ namespace tpset::planner {
 // What a CustomPath of ours carries.
 struct PathDetails {
     const SweepPath *path;
-    const Result *result;
-    List *absorbed;  // the RestrictInfos that the leaves apply
+    const BoundCall *call;     // nullptr for a join of the server's relations
+    List *absorbed;            // the RestrictInfos that the leaves apply
+    List *join_clauses = NIL;  // those that such a join checks on its result
 };
 
-extern const CustomPathMethods kPathMethods;
+// All but its rows, order and parameters. `clauses` are the RestrictInfos that it checks.
+Path *make_custom_path(PlannerInfo *root, RelOptInfo *rel, const PathDetails &details,
+                       List *clauses);
 
 }  // namespace tpset::planner

@@ -1,6 +1,11 @@
 #include "planner/deferred.h"
 
+#include "analyzer/analyze.h"
+#include "analyzer/reference.h"
+#include "analyzer/row_types.h"
+
 extern "C" {
+#include "catalog/pg_collation.h"
 #include "catalog/pg_type.h"
 #include "executor/executor.h"
 #include "executor/tstoreReceiver.h"
@@ -16,6 +21,10 @@ extern "C" {
 namespace tpset::planner {
 namespace {
 
+using analyzer::Algebra;
+using analyzer::as_call;
+using analyzer::Call;
+
 // A function takes at most FUNC_MAX_ARGS arguments, so they travel as the fields of one row.
 struct Flattened {
     ArrayBuildState *shape;
@@ -24,18 +33,27 @@ struct Flattened {
     void add(const Call &call) {
         check_stack_depth();
         add_to_shape(call.expression->funcid);
+        add_to_shape(call.argument_count());
         for (int i = 0; i < call.argument_count(); i++) {
-            const std::optional<Call> inner =
-                i < call.operand_count() ? as_call(call.argument(i)) : std::nullopt;
-            if (inner) {
+            Node *argument = call.argument(i);
+            if (const std::optional<Call> inner = nested_call(call, i)) {
                 add(*inner);
                 continue;
             }
+            if (analyzer::pointee(argument) != nullptr)
+                ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+                        errmsg("%s must stand alone in FROM", call.name));
+            if (i < call.operand_count && IsA(argument, Const))
+                analyzer::lock_table_of(exprType(argument));
             add_to_shape(InvalidOid);
-            arguments->args = lappend(arguments->args, call.argument(i));
-            arguments->colnames = lappend(
-                arguments->colnames, makeString(psprintf("f%d", list_length(arguments->args))));
+            add_field(argument);
         }
+    }
+
+    void add_field(void *value) const {
+        arguments->args = lappend(arguments->args, value);
+        arguments->colnames =
+            lappend(arguments->colnames, makeString(psprintf("f%d", list_length(arguments->args))));
     }
 
     void add_to_shape(Oid function) const {
@@ -56,10 +74,20 @@ class Rebuilder {
 
     FuncExpr *rebuild(Oid result_type) {
         Node *call = next(true);
-        require(IsA(call, FuncExpr) && next_step_ == shape_size_ &&
-                next_argument_ == types_->natts);
+        require(IsA(call, FuncExpr) && next_step_ == shape_size_);
         castNode(FuncExpr, call)->funcresulttype = result_type;
         return castNode(FuncExpr, call);
+    }
+
+    // The fields that rebuild() has left.
+    List *with_names() {
+        List *names = NIL;
+        while (next_argument_ < types_->natts) {
+            const Const *name = castNode(Const, next_constant());
+            require(name->consttype == TEXTOID && !name->constisnull);
+            names = lappend(names, makeString(TextDatumGetCString(name->constvalue)));
+        }
+        return names;
     }
 
   private:
@@ -69,10 +97,14 @@ class Rebuilder {
                     errmsg("tp_deferred is for the planner's use only"));
     }
 
+    Oid next_in_shape() {
+        require(next_step_ < shape_size_);
+        return DatumGetObjectId(shape_[next_step_++]);
+    }
+
     Node *next(bool may_be_call) {
         check_stack_depth();
-        require(next_step_ < shape_size_);
-        const Oid function = DatumGetObjectId(shape_[next_step_++]);
+        const Oid function = next_in_shape();
         if (!OidIsValid(function))
             return next_constant();
 
@@ -80,8 +112,11 @@ class Rebuilder {
             makeFuncExpr(function, RECORDOID, NIL, InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL);
         const std::optional<Call> call = as_call(pg::as_node(expression));
         require(may_be_call && call.has_value());
-        for (int i = 0; i < call->argument_count(); i++)
-            expression->args = lappend(expression->args, next(i < call->operand_count()));
+        const int count = static_cast<int>(next_in_shape());
+        require(call->form == analyzer::Form::Query ? count > 0
+                                                    : count == get_func_nargs(function));
+        for (int i = 0; i < count; i++)
+            expression->args = lappend(expression->args, next(i < call->operand_count));
         return pg::as_node(expression);
     }
 
@@ -104,57 +139,43 @@ class Rebuilder {
 };
 
 // SELECT * FROM call, with a NULL in the place of each dropped column.
-Query *query_over(FuncExpr *call, TupleDesc columns) {
+Query *query_over(FuncExpr *call, TupleDesc columns, const analyzer::Scope &scope) {
     RangeTblFunction *function = makeNode(RangeTblFunction);
     function->funcexpr = pg::as_node(call);
-    function->funccolcount = columns->natts;
-    RangeTblEntry *entry = makeNode(RangeTblEntry);
-    entry->rtekind = RTE_FUNCTION;
-    entry->functions = pg::list_of({function});
-    entry->eref = makeAlias("deferred", NIL);
+    if (call->funcresulttype == RECORDOID)
+        pg::set_column_list(function, columns);
+    const Algebra algebra = analyzer::analyze(*as_call(function->funcexpr), function, scope);
 
-    Query *query = makeNode(Query);
+    Query *query = pg::select_from(pg::list_of({analyzer::reference_to(algebra)}));
     for (int i = 0; i < columns->natts; i++) {
         const FormData_pg_attribute *column = TupleDescAttr(columns, i);
-        char *name = pstrdup(column->attisdropped ? "" : NameStr(column->attname));
-        entry->eref->colnames = lappend(entry->eref->colnames, makeString(name));
-        Expr *value = column->attisdropped
-                          ? pg::as_expr(makeNullConst(INT4OID, -1, InvalidOid))
-                          : pg::as_expr(makeVar(1, column->attnum, column->atttypid,
-                                                column->atttypmod, column->attcollation, 0));
-        query->targetList =
-            lappend(query->targetList, makeTargetEntry(value, column->attnum, name, false));
-        if (call->funcresulttype == RECORDOID) {
-            function->funccolnames = lappend(function->funccolnames, makeString(name));
-            function->funccoltypes = lappend_oid(function->funccoltypes, column->atttypid);
-            function->funccoltypmods = lappend_int(function->funccoltypmods, column->atttypmod);
-            function->funccolcollations =
-                lappend_oid(function->funccolcollations, column->attcollation);
-        }
+        analyzer::add_column(query->targetList,
+                             column->attisdropped
+                                 ? pg::as_node(makeNullConst(INT4OID, -1, InvalidOid))
+                                 : pg::as_node(makeVar(1, column->attnum, column->atttypid,
+                                                       column->atttypmod, column->attcollation, 0)),
+                             NameStr(column->attname));
     }
-
-    RangeTblRef *reference = makeNode(RangeTblRef);
-    reference->rtindex = 1;
-    query->commandType = CMD_SELECT;
-    query->canSetTag = true;
-    query->rtable = pg::list_of({entry});
-    query->jointree = makeFromExpr(pg::list_of({reference}), nullptr);
     return query;
 }
 
 }  // namespace
 
-FuncExpr *deferred_call(const Call &call) {
+FuncExpr *deferred_call(const Call &call, const analyzer::Scope &scope) {
     Flattened flat = {initArrayResult(OIDOID, CurrentMemoryContext, false),
                       pg::make_row(RECORDOID, COERCE_EXPLICIT_CALL)};
     flat.add(call);
+    for (Node *name : pg::each<Node>(scope.with_names))
+        flat.add_field(makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1,
+                                 CStringGetTextDatum(strVal(name)), false, false));
 
     const Oid type = call.expression->funcresulttype;
     const Const *shape = makeConst(OIDARRAYOID, -1, InvalidOid, -1,
                                    makeArrayResult(flat.shape, CurrentMemoryContext), false, false);
     FuncExpr *deferred = makeFuncExpr(
-        sibling_function(call, "tp_deferred", {ANYELEMENTOID, OIDARRAYOID, RECORDOID}), type,
-        pg::list_of({makeNullConst(type, -1, InvalidOid), shape, flat.arguments}), InvalidOid,
+        analyzer::Extension{call.expression->funcid}.function(
+            "tp_deferred", {ANYELEMENTOID, OIDARRAYOID, RECORDOID}),
+        type, pg::list_of({makeNullConst(type, -1, InvalidOid), shape, flat.arguments}), InvalidOid,
         InvalidOid, COERCE_EXPLICIT_CALL);
     deferred->funcretset = true;
     return deferred;
@@ -165,19 +186,22 @@ void run_deferred(FunctionCallInfo fcinfo) {
     if (PG_ARGISNULL(1) || PG_ARGISNULL(2) || !type_is_rowtype(type))
         ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
                 errmsg("an operand cannot be a value of type %s", format_type_be(type)),
-                errhint("%s", kOperandFormsHint));
+                errhint("%s", analyzer::kOperandFormsHint));
     InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);
     const auto *set = reinterpret_cast<ReturnSetInfo *>(fcinfo->resultinfo);
-    FuncExpr *call =
-        Rebuilder(PG_GETARG_ARRAYTYPE_P(1), PG_GETARG_HEAPTUPLEHEADER(2)).rebuild(type);
+    Rebuilder rebuilder(PG_GETARG_ARRAYTYPE_P(1), PG_GETARG_HEAPTUPLEHEADER(2));
+    FuncExpr *call = rebuilder.rebuild(type);
+    const EState *statement = set->econtext->ecxt_estate;
+    const analyzer::Scope scope = {rebuilder.with_names(),
+                                   statement == nullptr ? nullptr : statement->es_queryEnv};
 
     const char *text = "deferred tp_ call";
-    PlannedStmt *plan = pg_plan_query(query_over(call, set->setDesc), text, 0, nullptr);
+    PlannedStmt *plan = pg_plan_query(query_over(call, set->setDesc, scope), text, 0, nullptr);
     DestReceiver *receiver = CreateDestReceiver(DestTuplestore);
     SetTuplestoreDestReceiverParams(receiver, set->setResult, CurrentMemoryContext, false, nullptr,
                                     nullptr);
     QueryDesc *query = CreateQueryDesc(plan, text, GetActiveSnapshot(), InvalidSnapshot, receiver,
-                                       nullptr, nullptr, 0);
+                                       nullptr, scope.environment, 0);
     ExecutorStart(query, 0);
     ExecutorRun(query, ForwardScanDirection, 0);
     ExecutorFinish(query);

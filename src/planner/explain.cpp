@@ -41,29 +41,25 @@ void add_role(List *&properties, const Sweep *sweep, const char *label, Columns 
 
 }  // namespace
 
-char *column_names(const Operand &operand, const List *numbers) {
-    StringInfoData names;
-    initStringInfo(&names);
-    for (const int number : pg::each<int>(numbers))
-        appendStringInfo(&names, "%s%s", names.len > 0 ? ", " : "",
-                         quote_identifier(column_at(operand.columns, number)->resname));
-    return names.data;
-}
-
 List *describe_sweep(const Sweep *sweep, const List *sources) {
     List *properties = NIL;
-    add_property(properties, "Operation", meaning_of(sweep->operation()).name);
-    add_role(properties, sweep, "Fact", [](const Operand &operand) { return operand.roles.facts; });
+    if (sweep->aggregation == nullptr)
+        add_property(properties, "Operation", meaning_of(sweep->operation).name);
+    add_property(properties, "Duplicates", sweep->keeps_duplicates ? "kept" : "");
+    add_role(properties, sweep, sweep->aggregation != nullptr ? "Group Key" : "Fact",
+             [](const Operand &operand) { return operand.roles.facts; });
     add_role(properties, sweep, "Time",
              [](const Operand &operand) { return one_or_none(operand.roles.time); });
     add_role(properties, sweep, "Lineage",
              [](const Operand &operand) { return one_or_none(operand.roles.lineage); });
     add_role(properties, sweep, "Probability",
              [](const Operand &operand) { return one_or_none(operand.roles.probability); });
-    if (is_join(sweep->operation())) {
+    if (is_join(sweep->operation)) {
         add_role(properties, sweep, "Join Key",
                  [](const Operand &operand) { return operand.keys; });
-        add_property(properties, "Join Condition", sweep->condition_text);
+        if (sweep->condition_text != nullptr)
+            add_property(properties, "Join Condition", sweep->condition_text);
+        add_property(properties, "Pairs", sweep->is_paired ? "found by the join below" : "");
     }
 
     const bool lineage = list_member_int(sources, executor::kLineage) ||

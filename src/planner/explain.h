@@ -1,7 +1,7 @@
 // What EXPLAIN says about the nodes.
 #pragma once
 
-#include "analyzer/algebra.h"
+#include "planner/bind.h"
 
 namespace tpset::planner {
 
@@ -9,8 +9,5 @@ namespace tpset::planner {
 List *describe_sweep(const Sweep *sweep, const List *sources);
 
 char *describe_sort(const Operand &operand);
-
-// The names of some of an operand's columns, with commas between them.
-char *column_names(const Operand &operand, const List *numbers);
 
 }  // namespace tpset::planner

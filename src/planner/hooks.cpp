@@ -4,13 +4,17 @@
 // call inside another in FROM. Their support function loads this library while the planner
 // simplifies them, and so with nothing preloaded this hook sees each function in FROM:
 //
-//     call -> tree of sweeps (tree.h) -> paths (paths.h, choices.h) -> plan nodes (plans.h)
+//     call -> algebra (analyzer/) -> bind.h -> sweep_paths.h, call_paths.h -> create_plan.h
 #include "planner/hooks.h"
 
+#include "analyzer/analyze.h"
+#include "analyzer/reference.h"
 #include "planner/call_paths.h"
 #include "planner/costs.h"
 #include "planner/deferred.h"
-#include "planner/parallel_mode.h"
+#include "planner/overlap_join.h"
+#include "planner/plan_marks.h"
+#include "planner/scope.h"
 
 extern "C" {
 #include "optimizer/optimizer.h"
@@ -18,6 +22,9 @@ extern "C" {
 
 namespace tpset::planner {
 namespace {
+
+using analyzer::as_call;
+using analyzer::Call;
 
 // As for any set-returning function.
 constexpr double kDeferredRows = 1000;
@@ -36,7 +43,7 @@ void defer_calls(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *entry)
     bool deferred = false;
     for (RangeTblFunction *function : pg::each<RangeTblFunction>(entry->functions)) {
         if (const std::optional<Call> call = as_call(function->funcexpr)) {
-            function->funcexpr = pg::as_node(deferred_call(*call));
+            function->funcexpr = pg::as_node(deferred_call(*call, scope_of(root, *call)));
             deferred = true;
         }
     }
@@ -60,13 +67,23 @@ void defer_calls(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *entry)
     }
 }
 
+// What a function in FROM means, if it is ours and that can be said now.
+std::optional<Algebra> algebra_of(const PlannerInfo *root, const RangeTblEntry *entry) {
+    const auto *function = pg::nth<RangeTblFunction>(entry->functions, 0);
+    const std::optional<Call> call = as_call(function->funcexpr);
+    if (!call || list_length(entry->functions) > 1 || entry->funcordinality)
+        return std::nullopt;
+    if (std::optional<Algebra> known = analyzer::referred_to(*call))
+        return known;
+    if (!analyzer::can_analyze(*call) || may_name_transition_table(*call))
+        return std::nullopt;
+    return analyzer::analyze(*call, function, scope_of(root, *call));
+}
+
 void set_paths(PlannerInfo *root, RelOptInfo *rel, Index relation, RangeTblEntry *entry) {
     if (entry->rtekind == RTE_FUNCTION && !IS_DUMMY_REL(rel)) {
-        const auto *first = pg::nth<RangeTblFunction>(entry->functions, 0);
-        const std::optional<Call> call = as_call(first->funcexpr);
-        if (call && list_length(entry->functions) == 1 && !entry->funcordinality &&
-            is_plannable(*call))
-            set_call_paths(root, rel, first, *call);
+        if (const std::optional<Algebra> algebra = algebra_of(root, entry))
+            set_call_paths(root, rel, bind(root, rel, *algebra));
         else
             defer_calls(root, rel, entry);
     }
@@ -80,7 +97,8 @@ void install_hooks() {
     next_hook = set_rel_pathlist_hook;
     set_rel_pathlist_hook = set_paths;
     install_statistics_hook();
-    install_parallel_hook();
+    install_join_hook();
+    install_executor_hook();
 }
 
 }  // namespace tpset::planner

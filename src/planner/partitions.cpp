@@ -1,5 +1,6 @@
 #include "planner/partitions.h"
 
+#include "analyzer/casts.h"
 #include "pg/settings.h"
 #include "planner/filters.h"
 
@@ -28,25 +29,12 @@ PartitionDesc partitions_of(PlannerInfo *root, Relation table) {
     return PartitionDirectoryLookup(global->partition_directory, table);
 }
 
-Node *without_casts_that_keep_equality(Node *value) {
-    while (IsA(value, RelabelType)) {
-        Node *below = pg::as_node(castNode(RelabelType, value)->arg);
-        const Oid from = getBaseType(exprType(below));
-        const bool same_type =
-            from == exprType(value) || (from == VARCHAROID && exprType(value) == TEXTOID);
-        if (!same_type || exprCollation(below) != exprCollation(value))
-            break;
-        value = below;
-    }
-    return value;
-}
-
 // Which fact, from 0, is just this column of the operand's source; or -1.
 int fact_that_is(const Operand &operand, int column) {
     for (int i = 0; i < list_length(operand.roles.facts); i++) {
-        Node *value = without_casts_that_keep_equality(
-            expression_at(operand.columns, list_nth_int(operand.roles.facts, i)));
-        if (IsA(value, Var) && castNode(Var, value)->varattno == column)
+        Node *value = analyzer::without_faithful_casts(operand.fact(i));
+        if (IsA(value, Var) && castNode(Var, value)->varlevelsup == 0 &&
+            castNode(Var, value)->varattno == column)
             return i;
     }
     return -1;
@@ -67,9 +55,11 @@ struct Scheme {
     List *facts = NIL;         // that make up the partition key
 
     bool admits_leaf(const Operand &leaf) {
+        if (list_length(leaf.query->rtable) != 1)
+            return false;
         const RangeTblEntry *source = rt_fetch(1, leaf.query->rtable);
         if (source->rtekind != RTE_RELATION || source->relkind != RELKIND_PARTITIONED_TABLE ||
-            source->securityQuals != NIL)
+            source->securityQuals != NIL || !source->inh)
             return false;
         Relation other = table_open(source->relid, NoLock);
         const bool is_first = table == nullptr;
@@ -108,7 +98,7 @@ struct Scheme {
 
     bool admits(const Sweep *sweep) {
         check_stack_depth();
-        if (is_join(sweep->operation()))
+        if (is_join(sweep->operation))
             return false;
         for (const Operand *operand : sweep->all_operands()) {
             if (!(operand->nested != nullptr ? admits(operand->nested) : admits_leaf(*operand)))

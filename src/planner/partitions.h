@@ -2,7 +2,7 @@
 // are smaller, only one partition's are in memory at a time, and workers can take one each.
 #pragma once
 
-#include "analyzer/algebra.h"
+#include "planner/bind.h"
 
 namespace tpset::planner {
 

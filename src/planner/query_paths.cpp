@@ -16,20 +16,12 @@ namespace {
 // Makes the planner keep the paths that start fast.
 constexpr double kFirstRows = 0.01;
 
-// The query as a subquery of `root`, outside its join tree.
 RelOptInfo *plan_subquery(PlannerInfo *root, Query *query, double tuple_fraction) {
-    RangeTblEntry *entry = makeNode(RangeTblEntry);
-    entry->rtekind = RTE_SUBQUERY;
-    entry->subquery = pg::copy_of(query);
-    const char *alias = pg::nth<RangeTblEntry>(query->rtable, 0)->eref->aliasname;
-    const Index number = add_range_table_entry(root, entry, alias, query->targetList);
-
-    RelOptInfo *rel = build_simple_rel(root, static_cast<int>(number), nullptr);
-    rel->reloptkind = RELOPT_OTHER_MEMBER_REL;  // which the planner does not visit by itself
+    RelOptInfo *rel = add_subquery(root, query);
     for (TargetEntry *column : pg::each<TargetEntry>(query->targetList))
         add_column_to_pathtarget(
-            rel->reltarget, pg::as_expr(makeVarFromTargetEntry(static_cast<int>(number), column)),
-            0);
+            rel->reltarget,
+            pg::as_expr(makeVarFromTargetEntry(static_cast<int>(rel->relid), column)), 0);
 
     rel->subroot = subquery_planner(root->glob, query, root, false, tuple_fraction, nullptr);
     rel->subplan_params = root->plan_params;
@@ -126,9 +118,8 @@ LeafPaths plan_leaf(PlannerInfo *root, const Operand &operand, List *filters,
     Relids outer = request.outer;
     Query *filtered = pg::copy_of(operand.query);
     filtered->targetList = pg::copy_of(operand.columns);
-    if (filters != NIL)
-        filtered->jointree->quals = make_and_qual(
-            filtered->jointree->quals, pg::as_node(make_ands_explicit(pg::copy_of(filters))));
+    pg::add_conditions(filtered, pg::copy_of(filters));
+    filtered->hasSubLinks = checkExprHasSubLink(pg::as_node(filtered));
     if (request.partition >= 0)
         read_one_partition(root, filtered, request.partition);
 
@@ -142,6 +133,13 @@ LeafPaths plan_leaf(PlannerInfo *root, const Operand &operand, List *filters,
     if (any_index(rel->subroot, orders_a_range))
         paths.in_order = path_in_order(root, operand, filtered, outer);
     return paths;
+}
+
+Origin origin_of(PlannerInfo *root, const Operand &operand, const Path *leaf, int column) {
+    if (operand.query == nullptr)
+        return {root, expression_at(operand.columns, column)};
+    PlannerInfo *subroot = leaf->parent->subroot;
+    return {subroot, expression_at(subroot->parse->targetList, column)};
 }
 
 }  // namespace tpset::planner

@@ -1,7 +1,7 @@
-// Paths for a leaf's query, from the server's own planner.
+// Paths for an operand that is a query, and so a leaf of the tree, from the server's own planner.
 #pragma once
 
-#include "analyzer/algebra.h"
+#include "planner/bind.h"
 
 namespace tpset::planner {
 
@@ -24,5 +24,13 @@ LeafPaths plan_leaf(PlannerInfo *root, const Operand &operand, List *filters,
 
 // ORDER BY the operand's keys and time; marks the columns in `target_list`.
 List *sort_clauses(const Operand &operand, List *target_list);
+
+// A column of a leaf, as the planner that has its statistics knows it.
+struct Origin {
+    PlannerInfo *root;
+    Node *value;
+};
+
+Origin origin_of(PlannerInfo *root, const Operand &operand, const Path *leaf, int column);
 
 }  // namespace tpset::planner

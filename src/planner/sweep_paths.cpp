@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
+#include "analyzer/casts.h"
 #include "pg/settings.h"
 #include "pg/types.h"
 #include "planner/costs.h"
 #include "planner/filters.h"
+#include "planner/pair_join.h"
 
 extern "C" {
 #include "optimizer/clauses.h"
@@ -43,29 +45,32 @@ KeyOrder order_for(const Operand &operand, Mode mode) {
     return mode == Mode::Native && operand.keys != NIL ? KeyOrder::Native : KeyOrder::Hashed;
 }
 
-// Whether a nested sweep's own order still holds for its key after a cast.
-bool cast_keeps_order(const Node *key, const Node *fact, Mode mode) {
-    const Oid from = exprType(fact);
-    const Oid to = exprType(key);
-    if (!equal(strip_implicit_coercions(pg::as_node(key)), fact) ||
-        !(from == to || (pg::is_integer_type(from) && pg::is_integer_type(to)) ||
-          (pg::is_text_type(from) && pg::is_text_type(to))))
-        return false;
-    return mode == Mode::Native ? exprCollation(key) == exprCollation(fact)
-                                : likeness_of(key) == likeness_of(fact);
-}
-
-// A set operation returns its rows by key and time, and a join does not.
-bool arrives_in_order(const Operand &operand, Mode mode) {
+bool arrives_in_order(const Operand &operand) {
     const Sweep *nested = operand.nested;
-    if (is_join(nested->operation()) ||
-        list_length(operand.keys) != list_length(nested->roles.facts))
+    const int count = list_length(operand.keys);
+    if (!settings::enable_pushdown || !nested->keeps_order() ||
+        count != list_length(nested->operands[kLeft]->keys) ||
+        !equal(expression_at(operand.columns, operand.roles.time),
+               expression_at(nested->columns, nested->roles.time)))
         return false;
-    for (int i = 0; i < list_length(operand.keys); i++) {
-        if (!cast_keeps_order(key_of(operand, i), expression_at(nested->columns, i + 1), mode))
+    for (int i = 0; i < count; i++) {
+        if (!equal(analyzer::without_faithful_casts(pg::as_node(key_of(operand, i))),
+                   expression_at(nested->columns, i + 1)))
             return false;
     }
     return true;
+}
+
+// All that the sweep's node, and the nodes of its nested operands, evaluate for it.
+List *expressions_of(const Sweep *sweep) {
+    List *all = pg::list_of({sweep->condition, sweep->arguments});
+    if (sweep->aggregation != nullptr)
+        all = lappend(all, sweep->aggregation->aggregates);
+    for (const Operand *operand : sweep->all_operands()) {
+        if (operand->nested != nullptr)
+            all = lappend(all, operand->columns);
+    }
+    return all;
 }
 
 // What can feed one operand.
@@ -99,7 +104,7 @@ bool prefers_index(PlannerInfo *root, const Operand &operand, const LeafPaths &l
 std::optional<InputPath> input_for(PlannerInfo *root, const Operand &operand, const Supply &supply,
                                    Mode mode) {
     const SweepPath *chained = operand.nested != nullptr ? in_mode(supply.nested, mode) : nullptr;
-    if (chained != nullptr && arrives_in_order(operand, mode))
+    if (chained != nullptr && arrives_in_order(operand))
         return from_nested(chained);
     if (mode == Mode::Native && prefers_index(root, operand, supply.leaf))
         return from_leaf(supply.leaf.in_order);
@@ -126,11 +131,12 @@ std::optional<InputPath> input_for(PlannerInfo *root, const Operand &operand, co
 const SweepPath *path_for(PlannerInfo *root, const Sweep *sweep, const Supply *supplies,
                           Mode mode) {
     const Operand &first = *sweep->operands[kLeft];
-    if (mode != Mode::Native && !can_tune(first))
+    const bool fills_gaps = sweep->aggregation != nullptr && !sweep->aggregation->grouped;
+    if ((mode != Mode::Native && !can_tune(first)) || (mode == Mode::Parallel && fills_gaps))
         return nullptr;
 
     SweepPath path = {sweep, order_for(first, mode), {}, {}, mode == Mode::Parallel, 0};
-    for (int i = 0; i < sweep->call.operand_count(); i++) {
+    for (int i = 0; i < sweep->operand_count(); i++) {
         const std::optional<InputPath> input =
             input_for(root, *sweep->operands[i], supplies[i], mode);
         if (!input)
@@ -139,13 +145,40 @@ const SweepPath *path_for(PlannerInfo *root, const Sweep *sweep, const Supply *s
         if (mode == Mode::Parallel)
             path.workers = std::max(path.workers, input->workers());
     }
-    const bool safe = is_parallel_safe(root, pg::as_node(sweep->condition));
+    const bool safe = is_parallel_safe(root, pg::as_node(expressions_of(sweep)));
     if (mode == Mode::Parallel && !safe)
         return nullptr;
 
     path.estimate = sweep_estimate(root, path);
     path.estimate.parallel_safe &= safe;
     return pg::allocated(path);
+}
+
+Choices choose(PlannerInfo *root, const Sweep *sweep, const Supply *supplies,
+               bool may_be_parallel) {
+    return {path_for(root, sweep, supplies, Mode::Native),
+            path_for(root, sweep, supplies, Mode::Tuned),
+            may_be_parallel ? path_for(root, sweep, supplies, Mode::Parallel) : nullptr,
+            std::any_of(supplies, supplies + sweep->operand_count(), [](const Supply &supply) {
+                return supply.nested.has_index || supply.leaf.has_index;
+            })};
+}
+
+// An index can spare testing the pairs that are valid together, or reading most of a large side.
+bool may_gain_from_pairs(const SweepPath &join) {
+    constexpr double kLopsided = 20;
+    const Side outer = outer_side(*join.sweep);
+    return join.sweep->condition != NIL ||
+           join.inputs[outer].estimate.rows * kLopsided < join.inputs[other(outer)].estimate.rows;
+}
+
+const SweepPath *cheaper(const SweepPath *a, const SweepPath *b) {
+    if (a == nullptr || b == nullptr)
+        return a == nullptr ? b : a;
+    const auto rank = [](const SweepPath *path) {
+        return std::pair(path->estimate.disabled_nodes, path->estimate.total_cost);
+    };
+    return rank(b) < rank(a) ? b : a;
 }
 
 }  // namespace
@@ -155,12 +188,7 @@ int InputPath::workers() const {
 }
 
 const SweepPath *Choices::cheapest() const {
-    if (tuned == nullptr)
-        return native;
-    const auto rank = [](const SweepPath *path) {
-        return std::pair(path->estimate.disabled_nodes, path->estimate.total_cost);
-    };
-    return rank(native) < rank(tuned) ? native : tuned;
+    return cheaper(tuned, native);
 }
 
 Choices plan_sweep(PlannerInfo *root, const Sweep *sweep, const List *filters,
@@ -168,8 +196,7 @@ Choices plan_sweep(PlannerInfo *root, const Sweep *sweep, const List *filters,
     CHECK_FOR_INTERRUPTS();
     check_stack_depth();
     Supply supplies[2] = {};
-    Choices choices = {};
-    for (int i = 0; i < sweep->call.operand_count(); i++) {
+    for (int i = 0; i < sweep->operand_count(); i++) {
         const Operand &operand = *sweep->operands[i];
         List *own_filters = NIL;
         for (const Node *filter : pg::each<Node>(filters)) {
@@ -180,14 +207,20 @@ Choices plan_sweep(PlannerInfo *root, const Sweep *sweep, const List *filters,
             supplies[i].nested = plan_sweep(root, operand.nested, own_filters, request);
         else
             supplies[i].leaf = plan_leaf(root, operand, own_filters, request);
-        choices.has_index |= supplies[i].nested.has_index || supplies[i].leaf.has_index;
     }
 
-    choices.native = path_for(root, sweep, supplies, Mode::Native);
-    choices.tuned = path_for(root, sweep, supplies, Mode::Tuned);
-    if (root->glob->parallelModeOK && request.outer == nullptr)
-        choices.parallel = path_for(root, sweep, supplies, Mode::Parallel);
-    return choices;
+    const Choices plain =
+        choose(root, sweep, supplies, root->glob->parallelModeOK && request.outer == nullptr);
+    if (sweep->paired == nullptr || !plain.has_index || !may_gain_from_pairs(*plain.native))
+        return plain;
+    const Choices paired = plan_sweep(root, sweep->paired, filters, request);
+    return cheaper(plain.cheapest(), paired.cheapest()) == plain.cheapest() ? plain : paired;
+}
+
+Choices plan_sweep_over(PlannerInfo *root, const Sweep *sweep, const LeafPaths &left,
+                        const LeafPaths &right) {
+    const Supply supplies[] = {{left, {}}, {right, {}}};
+    return choose(root, sweep, supplies, root->glob->parallelModeOK);
 }
 
 List *leaves_of(const SweepPath *path) {

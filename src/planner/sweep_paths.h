@@ -60,6 +60,10 @@ struct Choices {
 Choices plan_sweep(PlannerInfo *root, const Sweep *sweep, const List *filters,
                    const Request &request);
 
+// For a sweep whose operands the server has planned already.
+Choices plan_sweep_over(PlannerInfo *root, const Sweep *sweep, const LeafPaths &left,
+                        const LeafPaths &right);
+
 // The leaves' paths from left to right.
 List *leaves_of(const SweepPath *path);
 

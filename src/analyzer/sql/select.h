@@ -1,0 +1,17 @@
+// One level of a query, clause by clause.
+#pragma once
+
+#include "analyzer/sql/bag.h"
+
+namespace tpset::analyzer {
+
+// The numbers of the outputs that are wanted, from 1. As for a whole row, 0 stands for all.
+inline const Bitmapset *all_outputs() {
+    return bms_make_singleton(0);
+}
+
+// The query must have symbols in the place of any outer query's columns.
+Rows translate_select(Sql &sql, const Query *query, const Bitmapset *outputs,
+                      bool duplicates_count = true);
+
+}  // namespace tpset::analyzer

@@ -1,0 +1,69 @@
+// tp_create_view(), and the functions that plain SQL is translated into.
+#include "functions/arguments.h"
+
+#include "analyzer/sql/view.h"
+#include "pg/probability_datum.h"
+#include "planner/overlap_join.h"
+
+extern "C" {
+#include "utils/varlena.h"
+}
+
+using namespace tpset;
+
+namespace {
+
+[[noreturn]] void refuse_null(const char *role) {
+    ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+            errmsg("null %s in a table of the query", role),
+            errhint("Fill in such rows, or leave them out with WHERE."));
+    pg_unreachable();
+}
+
+}  // namespace
+
+TPSET_FUNCTION(tp_create_view) {
+    if (PG_ARGISNULL(0) || PG_ARGISNULL(1) || PG_ARGISNULL(2))
+        ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+                errmsg("arguments of tp_create_view must not be null"));
+    PG_RETURN_OID(analyzer::create_view({fcinfo->flinfo->fn_oid},
+                                        textToQualifiedNameList(PG_GETARG_TEXT_PP(0)),
+                                        text_to_cstring(PG_GETARG_TEXT_PP(1)), PG_GETARG_BOOL(2)));
+}
+
+TPSET_FUNCTION(tp_expected) {
+    ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+            errmsg("expected() can only be called in the query of tp_query or tp_create_view"),
+            errhint("Over stored rows, the expected count is sum(probability(lineage))."));
+    pg_unreachable();
+}
+
+// A pin keeps every row.
+TPSET_FUNCTION(tp_roles) {
+    PG_RETURN_BOOL(true);
+}
+
+TPSET_FUNCTION(tp_overlaps) {
+    if (PG_ARGISNULL(0) || PG_ARGISNULL(1))
+        refuse_null("time");
+    return range_overlaps(fcinfo);
+}
+
+TPSET_FUNCTION(tp_overlaps_support) {
+    PG_RETURN_POINTER(planner::support_overlaps(pg::as_node(PG_GETARG_POINTER(0))));
+}
+
+TPSET_FUNCTION(tp_row_lineage) {
+    if (PG_ARGISNULL(0))
+        refuse_null("lineage");
+    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
+    if (lineage::tag_of(formula) != lineage::Tag::Bare)
+        return PG_GETARG_DATUM(0);
+    if (PG_ARGISNULL(1))
+        refuse_null("probability");
+    const double p =
+        pg::probability_from_datum(PG_GETARG_DATUM(1), get_fn_expr_argtype(fcinfo->flinfo, 1));
+    return pg::make_lineage([&](ByteBuffer &out) {
+        append_token(lineage::checked_event(lineage::Tokens(formula).next().name, p), out);
+    });
+}

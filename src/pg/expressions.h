@@ -1,0 +1,129 @@
+// Builds the expressions and queries that the parser would.
+#pragma once
+
+#include "pg/nodes.h"
+
+extern "C" {
+#include "access/htup_details.h"
+#include "catalog/pg_type.h"
+#include "parser/parsetree.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+}
+
+namespace tpset::pg {
+
+// Only a superuser can attach a support function, so a namesake cannot pass this test.
+inline bool has_support(Oid function, PGFunction support) {
+    const Oid attached = get_func_support(function);
+    if (!OidIsValid(attached))
+        return false;
+    FmgrInfo info;
+    fmgr_info(attached, &info);
+    return info.fn_addr == support;
+}
+
+// These copy their arguments, which must need no collation.
+inline Node *function_call(Oid function, Oid type, std::initializer_list<const void *> arguments) {
+    return as_node(makeFuncExpr(function, type, copy_of(list_of(arguments)), InvalidOid, InvalidOid,
+                                COERCE_EXPLICIT_CALL));
+}
+
+inline Expr *comparison(Oid op, const Node *left, const Node *right) {
+    return make_opclause(op, BOOLOID, false, as_expr(copy_of(left)), as_expr(copy_of(right)),
+                         InvalidOid, InvalidOid);
+}
+
+inline Node *null_test(const Node *value, NullTestType type) {
+    NullTest *test = makeNode(NullTest);
+    test->arg = as_expr(copy_of(value));
+    test->nulltesttype = type;
+    test->location = -1;
+    return as_node(test);
+}
+
+inline Expr *or_null(Expr *test, const Node *value) {
+    return make_orclause(list_of({test, null_test(value, IS_NULL)}));
+}
+
+inline Node *null_like(const Node *value) {
+    return as_node(makeNullConst(exprType(value), exprTypmod(value), exprCollation(value)));
+}
+
+inline RangeTblRef *table_reference(int number) {
+    RangeTblRef *reference = makeNode(RangeTblRef);
+    reference->rtindex = number;
+    return reference;
+}
+
+// Adds an entry to FROM, and returns its number.
+inline int add_table(Query *query, RangeTblEntry *entry) {
+    query->rtable = lappend(query->rtable, entry);
+    query->jointree->fromlist =
+        lappend(query->jointree->fromlist, table_reference(list_length(query->rtable)));
+    return list_length(query->rtable);
+}
+
+inline void add_conditions(Query *query, List *conditions) {
+    if (conditions != NIL)
+        query->jointree->quals =
+            make_and_qual(query->jointree->quals, as_node(make_ands_explicit(conditions)));
+}
+
+// SELECT FROM these entries, with no columns yet.
+inline Query *select_from(const List *entries) {
+    Query *query = makeNode(Query);
+    query->commandType = CMD_SELECT;
+    query->canSetTag = true;
+    query->jointree = makeFromExpr(NIL, nullptr);
+    for (RangeTblEntry *entry : each<RangeTblEntry>(entries))
+        add_table(query, entry);
+    return query;
+}
+
+inline RangeTblEntry *subquery_entry(Query *query, const char *alias) {
+    RangeTblEntry *entry = makeNode(RangeTblEntry);
+    entry->rtekind = RTE_SUBQUERY;
+    entry->subquery = query;
+    entry->eref = makeAlias(alias, NIL);
+    for (const TargetEntry *column : each<TargetEntry>(query->targetList)) {
+        if (!column->resjunk)
+            entry->eref->colnames = lappend(entry->eref->colnames, makeString(column->resname));
+    }
+    return entry;
+}
+
+// Gives a function in FROM a column definition list.
+inline void set_column_list(RangeTblFunction *function, TupleDesc columns) {
+    function->funccolcount = columns->natts;
+    for (int i = 0; i < columns->natts; i++) {
+        const FormData_pg_attribute *column = TupleDescAttr(columns, i);
+        function->funccolnames =
+            lappend(function->funccolnames, makeString(pstrdup(NameStr(column->attname))));
+        function->funccoltypes =
+            lappend_oid(function->funccoltypes, column->attisdropped ? INT4OID : column->atttypid);
+        function->funccoltypmods = lappend_int(function->funccoltypmods, column->atttypmod);
+        function->funccolcollations =
+            lappend_oid(function->funccolcollations, column->attcollation);
+    }
+}
+
+inline bool is_not_null_column(const RangeTblEntry *entry, AttrNumber number) {
+    HeapTuple column = entry->rtekind == RTE_RELATION && entry->relkind != RELKIND_FOREIGN_TABLE
+                           ? SearchSysCacheAttNum(entry->relid, number)
+                           : nullptr;
+    if (column == nullptr)
+        return false;
+    const bool not_null = reinterpret_cast<Form_pg_attribute>(GETSTRUCT(column))->attnotnull;
+    ReleaseSysCache(column);
+    return not_null;
+}
+
+// For an expression of a query without outer joins.
+inline bool is_never_null(const Query *query, const Node *value) {
+    const auto *var = reinterpret_cast<const Var *>(value);
+    return IsA(value, Var) && var->varlevelsup == 0 &&
+           is_not_null_column(rt_fetch(var->varno, query->rtable), var->varattno);
+}
+
+}  // namespace tpset::pg

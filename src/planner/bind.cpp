@@ -1,0 +1,173 @@
+#include "planner/bind.h"
+
+#include "analyzer/result_columns.h"
+#include "analyzer/symbols.h"
+#include "planner/join_keys.h"
+#include "planner/pair_join.h"
+#include "planner/plan_marks.h"
+
+extern "C" {
+#include "optimizer/clauses.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/subselect.h"
+}
+
+namespace tpset::planner {
+namespace {
+
+Index add_range_table_entry(PlannerInfo *root, RangeTblEntry *entry) {
+    root->parse->rtable = lappend(root->parse->rtable, entry);
+    const int number = list_length(root->parse->rtable);
+    if (number >= root->simple_rel_array_size)
+        expand_planner_arrays(root, number + 1 - root->simple_rel_array_size);
+    root->simple_rte_array[number] = entry;
+    return number;
+}
+
+// An entry that only gives the sweep's columns a name.
+Index name_columns(PlannerInfo *root, const Sweep &sweep) {
+    RangeTblEntry *entry = makeNode(RangeTblEntry);
+    entry->rtekind = RTE_RESULT;
+    entry->eref = makeAlias(sweep.name, NIL);
+    for (const TargetEntry *column : pg::each<TargetEntry>(sweep.columns))
+        entry->eref->colnames = lappend(entry->eref->colnames, makeString(column->resname));
+    return add_range_table_entry(root, entry);
+}
+
+void depend_on(PlannerInfo *root, Query *query) {
+    List *relations = NIL;
+    List *other_objects = NIL;
+    bool has_row_security = false;
+    extract_query_dependencies(pg::as_node(query), &relations, &other_objects, &has_row_security);
+    PlannerGlobal *global = root->glob;
+    global->relationOids = list_concat(global->relationOids, relations);
+    global->invalItems = list_concat(global->invalItems, other_objects);
+    // Policies depend on the role, and so does the right to use a schema.
+    global->dependsOnRole = true;
+    if (has_row_security)
+        require_row_security(root, query);
+}
+
+void check_parallel_hazard(PlannerInfo *root, const void *tree) {
+    if (!root->glob->parallelModeOK)
+        return;
+    Query *holder = pg::select_from(NIL);
+    holder->jointree->quals = pg::as_node(tree);
+    if (max_parallel_hazard(holder) == PROPARALLEL_UNSAFE)
+        forbid_parallel_mode(root);
+}
+
+class Binder {
+  public:
+    Binder(PlannerInfo *root, const Algebra &algebra) : root_(root), algebra_(algebra) {}
+
+    Sweep *bind(const Sweep &unbound) {
+        CHECK_FOR_INTERRUPTS();
+        check_stack_depth();
+        Sweep *sweep = pg::allocated(unbound);
+        bind_operands(sweep);
+        sweep->relation = name_columns(root_, *sweep);
+        sweep->columns = over(sweep, sweep->columns);
+        sweep->arguments = with_subplans(over(sweep, sweep->arguments), false);
+
+        Expr *condition = over(sweep, make_ands_explicit(sweep->condition));
+        sweep->condition = make_ands_implicit(canonicalize_qual(condition, false));
+        if (is_join(sweep->operation)) {
+            take_join_keys(sweep);
+            if (can_pair(unbound))
+                sweep->paired = bind_paired(unbound, *sweep);
+        }
+        sweep->condition = with_subplans(sweep->condition, true);
+        return sweep;
+    }
+
+    // An expression that the node of a sweep evaluates, or the node above it.
+    template <typename T>
+    T *over(const Sweep *sweep, const T *expression) const {
+        Node *tree = pg::copy_of(pg::as_node(expression));
+        ChangeVarNodes(tree, analyzer::kUnbound, static_cast<int>(sweep->relation), 0);
+        tree = with_values(tree, 0);
+        check_parallel_hazard(root_, tree);
+        return reinterpret_cast<T *>(eval_const_expressions(root_, tree));
+    }
+
+  private:
+    template <typename T>
+    T *with_values(const T *tree, int levels_up) const {
+        return analyzer::replace_symbols(tree, levels_up, [&](int number) -> Node * {
+            for (int i = 0; i < list_length(algebra_.symbols); i++) {
+                if (analyzer::symbol_number(list_nth(algebra_.symbols, i)) == number)
+                    return pg::nth<Node>(algebra_.values, i);
+            }
+            elog(ERROR, "symbol %d has no value", number);
+        });
+    }
+
+    List *with_subplans(List *expressions, bool is_condition) const {
+        List *planned = NIL;
+        for (Node *expression : pg::each<Node>(expressions))
+            planned = lappend(planned, SS_process_sublinks(root_, expression, is_condition));
+        return planned;
+    }
+
+    void bind_operands(Sweep *sweep) {
+        for (int i = 0; i < sweep->operand_count(); i++) {
+            Operand *operand = sweep->operands[i] = pg::allocated(*sweep->operands[i]);
+            if (operand->nested != nullptr) {
+                operand->nested = bind(*operand->nested);
+                operand->columns = over(operand->nested, operand->columns);
+            } else {
+                operand->query = with_values(operand->query, 0);
+                operand->columns = with_values(operand->columns, 1);
+                check_parallel_hazard(root_, pg::list_of({operand->query, operand->columns}));
+            }
+        }
+    }
+
+    // The two ways to run a join have the same columns.
+    const Sweep *bind_paired(const Sweep &unbound, const Sweep &plain) {
+        Sweep *paired = pair_join(unbound, algebra_.extension);
+        bind_operands(paired);
+        paired->relation = plain.relation;
+        paired->columns = plain.columns;
+        return paired;
+    }
+
+    PlannerInfo *root_;
+    const Algebra &algebra_;
+};
+
+}  // namespace
+
+int BoundCall::fact_behind(AttrNumber attribute) const {
+    return analyzer::fact_behind(result, sweep, attribute);
+}
+
+const BoundCall *bind(PlannerInfo *root, const RelOptInfo *rel, const Algebra &algebra) {
+    for (Query *query : pg::each<Query>(algebra.queries))
+        depend_on(root, query);
+    // The server checks the privileges of a subquery that it has not planned.
+    for (Query *query : pg::each<Query>(algebra.dissolved))
+        add_subquery(root, query);
+
+    Binder binder(root, algebra);
+    BoundCall call = {rel->relid, binder.bind(*algebra.sweep), algebra.result, algebra.functions};
+    call.result.columns = palloc_array(analyzer::ResultColumn, call.result.tuple->natts);
+    for (int i = 0; i < call.result.tuple->natts; i++) {
+        analyzer::ResultColumn &column = call.result.columns[i] = algebra.result.columns[i];
+        column.value = binder.over(call.sweep, column.value);
+        column.check = binder.over(call.sweep, column.check);
+    }
+    return pg::allocated(call);
+}
+
+RelOptInfo *add_subquery(PlannerInfo *root, Query *query) {
+    const char *alias =
+        query->rtable == NIL ? "operand" : rt_fetch(1, query->rtable)->eref->aliasname;
+    const Index number = add_range_table_entry(root, pg::subquery_entry(pg::copy_of(query), alias));
+    RelOptInfo *rel = build_simple_rel(root, static_cast<int>(number), nullptr);
+    rel->reloptkind = RELOPT_OTHER_MEMBER_REL;  // which the planner does not visit by itself
+    return rel;
+}
+
+}  // namespace tpset::planner

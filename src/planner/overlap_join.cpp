@@ -1,0 +1,187 @@
+#include "planner/overlap_join.h"
+
+#include "planner/create_plan.h"
+#include "planner/join_keys.h"
+#include "planner/overlap.h"
+
+extern "C" {
+#include "nodes/supportnodes.h"
+#include "optimizer/clauses.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/tlist.h"
+#include "utils/lsyscache.h"
+
+PGDLLEXPORT Datum tp_overlaps_support(PG_FUNCTION_ARGS);
+}
+
+namespace tpset::planner {
+namespace {
+
+// Rows with equal keys are about one thing, and so overlap more often than any two.
+constexpr Selectivity kLeastWithKeys = 0.1;
+
+set_join_pathlist_hook_type next_hook = nullptr;
+
+class OverlapJoin {
+  public:
+    OverlapJoin(PlannerInfo *root, RelOptInfo *joined, RelOptInfo *left, RelOptInfo *right)
+        : root_(root), joined_(joined), rels_{left, right} {}
+
+    void add_paths(const List *clauses) {
+        const RestrictInfo *overlap = nullptr;
+        Node *times[2] = {};
+        for (const RestrictInfo *clause : pg::each<RestrictInfo>(clauses)) {
+            if (clause->pseudoconstant || clause->security_level > 0)
+                return;
+            if (overlap == nullptr && is_overlap(clause->clause) &&
+                split(castNode(FuncExpr, clause->clause)->args, times))
+                overlap = clause;
+        }
+        if (overlap == nullptr || !can_read(kLeft) || !can_read(kRight))
+            return;
+
+        Sweep *sweep = make_sweep(times);
+        List *rest = NIL;
+        for (RestrictInfo *clause : pg::each<RestrictInfo>(clauses)) {
+            if (clause != overlap && !take_as_key(sweep, clause))
+                rest = lappend(rest, clause);
+        }
+
+        const Choices choices =
+            plan_sweep_over(root_, sweep, leaf_paths(sweep, kLeft), leaf_paths(sweep, kRight));
+        Path *serial =
+            make_custom_path(root_, joined_, {choices.cheapest(), nullptr, NIL, rest}, rest);
+        serial->rows = joined_->rows;
+        add_path(joined_, serial);
+        if (joined_->consider_parallel && choices.parallel != nullptr &&
+            choices.parallel->workers > 0) {
+            Path *partial =
+                make_custom_path(root_, joined_, {choices.parallel, nullptr, NIL, rest}, rest);
+            partial->rows = clamp_row_est(joined_->rows * choices.parallel->estimate.rows /
+                                          choices.cheapest()->estimate.rows);
+            if (partial->parallel_safe)
+                add_partial_path(joined_, partial);
+        }
+    }
+
+  private:
+    static bool is_overlap(const Expr *clause) {
+        return IsA(clause, FuncExpr) &&
+               pg::has_support(reinterpret_cast<const FuncExpr *>(clause)->funcid,
+                               tp_overlaps_support);
+    }
+
+    // Sorts two arguments by the side that each reads, if that is one.
+    bool split(const List *arguments, Node **by_side) const {
+        const auto reads = [&](int argument, Side side) {
+            Node *value = pg::nth<Node>(arguments, argument);
+            Relids read = pull_varnos(root_, value);
+            return !bms_is_empty(read) && bms_is_subset(read, rels_[side]->relids) &&
+                   !contain_volatile_functions(value) && !contain_subplans(value);
+        };
+        const int left_at = reads(0, kLeft) ? 0 : 1;
+        by_side[kLeft] = pg::nth<Node>(arguments, left_at);
+        by_side[kRight] = pg::nth<Node>(arguments, 1 - left_at);
+        return reads(left_at, kLeft) && reads(1 - left_at, kRight);
+    }
+
+    bool can_read(Side side) const {
+        for (const Node *column : pg::each<Node>(rels_[side]->reltarget->exprs)) {
+            if (!IsA(column, Var) || get_typlen(exprType(column)) < -1)
+                return false;
+        }
+        return rels_[side]->cheapest_total_path->param_info == nullptr;
+    }
+
+    // Lineages are carried like facts, and combined above all joins.
+    Sweep *make_sweep(Node *const *times) const {
+        Sweep *sweep = pg::allocated(Sweep{});
+        sweep->name = "join";
+        sweep->operation = Operation::InnerJoin;
+        sweep->keeps_duplicates = true;
+        for (const Side side : sweep::kSides) {
+            Operand *operand = sweep->operands[side] = pg::allocated(Operand{});
+            operand->label = pstrdup("a table of the query");
+            for (const Var *var : pg::each<Var>(rels_[side]->reltarget->exprs)) {
+                const char *name =
+                    get_rte_attribute_name(root_->simple_rte_array[var->varno], var->varattno);
+                operand->roles.facts =
+                    lappend_int(operand->roles.facts, add_column(operand->columns, var, name));
+                sweep->roles.facts =
+                    lappend_int(sweep->roles.facts, add_column(sweep->columns, var, name));
+            }
+            operand->roles.time = add_column(operand->columns, times[side], "t");
+        }
+        return sweep;
+    }
+
+    bool take_as_key(const Sweep *sweep, const RestrictInfo *clause) const {
+        const auto *equality = reinterpret_cast<const OpExpr *>(clause->clause);
+        Node *sides[2] = {};
+        if (!is_opclause(equality) || list_length(equality->args) != 2 ||
+            !split(equality->args, sides))
+            return false;
+        const Oid type = key_type(equality);
+        for (const Side side : sweep::kSides) {
+            if (OidIsValid(type))
+                add_key(sweep->operands[side], as_key(equality, sides[side], type), true);
+        }
+        return OidIsValid(type);
+    }
+
+    LeafPaths leaf_paths(const Sweep *sweep, Side side) const {
+        RelOptInfo *rel = rels_[side];
+        PathTarget *target = create_pathtarget(root_, sweep->operands[side]->columns);
+        LeafPaths paths = {};
+        paths.cheapest =
+            &create_projection_path(root_, rel, rel->cheapest_total_path, target)->path;
+        if (rel->partial_pathlist != NIL && paths.cheapest->parallel_safe)
+            paths.partial =
+                &create_projection_path(root_, rel, pg::nth<Path>(rel->partial_pathlist, 0), target)
+                     ->path;
+        return paths;
+    }
+
+    PlannerInfo *root_;
+    RelOptInfo *joined_;
+    RelOptInfo *rels_[2];
+};
+
+void set_join_paths(PlannerInfo *root, RelOptInfo *joined, RelOptInfo *outer, RelOptInfo *inner,
+                    JoinType type, JoinPathExtraData *extra) {
+    // The server offers each pair both ways round, which is the same to a sweep.
+    if (type == JOIN_INNER && joined->lateral_relids == nullptr &&
+        bms_compare(outer->relids, inner->relids) < 0)
+        OverlapJoin(root, joined, outer, inner).add_paths(extra->restrictlist);
+    if (next_hook != nullptr)
+        next_hook(root, joined, outer, inner, type, extra);
+}
+
+bool is_joined_on_a_key(PlannerInfo *root, const List *times) {
+    Relids both = pull_varnos(root, pg::as_node(times));
+    for (const EquivalenceClass *equal : pg::each<EquivalenceClass>(root->eq_classes)) {
+        if (bms_is_subset(both, equal->ec_relids))
+            return true;
+    }
+    return false;
+}
+
+}  // namespace
+
+void install_join_hook() {
+    next_hook = set_join_pathlist_hook;
+    set_join_pathlist_hook = set_join_paths;
+}
+
+Node *support_overlaps(Node *request) {
+    if (!IsA(request, SupportRequestSelectivity))
+        return nullptr;
+    auto *asked = castNode(SupportRequestSelectivity, request);
+    asked->selectivity = overlap_selectivity({asked->root, pg::nth<Node>(asked->args, 0)},
+                                             {asked->root, pg::nth<Node>(asked->args, 1)});
+    if (is_joined_on_a_key(asked->root, asked->args))
+        asked->selectivity = Max(asked->selectivity, kLeastWithKeys);
+    return request;
+}
+
+}  // namespace tpset::planner

@@ -1,0 +1,70 @@
+#include "planner/scope.h"
+
+#include "analyzer/casts.h"
+
+extern "C" {
+#include "access/genam.h"
+#include "access/table.h"
+#include "catalog/pg_trigger.h"
+#include "utils/fmgroids.h"
+#include "utils/formatting.h"
+#include "utils/rel.h"
+}
+
+namespace tpset::planner {
+namespace {
+
+char *in_lower_case(const char *text) {
+    return asc_tolower(text, strlen(text));
+}
+
+bool mentions(const analyzer::Call &call, const char *name) {
+    return pg::any_node(call.expression, [&](Node *node) {
+        const char *text = IsA(node, Const) && analyzer::is_string_type(exprType(node))
+                               ? analyzer::string_of(castNode(Const, node))
+                               : nullptr;
+        return text != nullptr && strstr(in_lower_case(text), in_lower_case(name)) != nullptr;
+    });
+}
+
+}  // namespace
+
+analyzer::Scope scope_of(const PlannerInfo *root, const analyzer::Call &call) {
+    // Subqueries have been pulled up by now, so it takes the call's place in the text to tell what
+    // it can see. A call from a view has none, and sees nothing.
+    const int place = call.expression->location;
+    const auto is_the_call = [&](Node *node) {
+        return IsA(node, FuncExpr) && castNode(FuncExpr, node)->location == place;
+    };
+    List *names = NIL;
+    for (; root != nullptr && place >= 0; root = root->parent_root) {
+        for (const CommonTableExpr *query : pg::each<CommonTableExpr>(root->parse->cteList)) {
+            if (query->location < 0 ||
+                (!root->parse->hasRecursive &&
+                 (query->location > place || pg::any_node(query->ctequery, is_the_call))))
+                break;
+            names = lappend(names, makeString(query->ctename));
+        }
+    }
+    return {names, nullptr};
+}
+
+bool may_name_transition_table(const analyzer::Call &call) {
+    if (DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH)) == 0)
+        return false;
+    Relation triggers = table_open(TriggerRelationId, AccessShareLock);
+    SysScanDesc scan = systable_beginscan(triggers, InvalidOid, false, nullptr, 0, nullptr);
+    bool found = false;
+    for (HeapTuple trigger; !found && (trigger = systable_getnext(scan)) != nullptr;) {
+        for (const int column : {Anum_pg_trigger_tgoldtable, Anum_pg_trigger_tgnewtable}) {
+            bool is_null = false;
+            const Datum name = heap_getattr(trigger, column, RelationGetDescr(triggers), &is_null);
+            found |= !is_null && mentions(call, NameStr(*DatumGetName(name)));
+        }
+    }
+    systable_endscan(scan);
+    table_close(triggers, AccessShareLock);
+    return found;
+}
+
+}  // namespace tpset::planner
