@@ -38,6 +38,13 @@ class LawaNode final : public SweepNode {
     }
 
   private:
+    sweep::Reads reads() const {
+        if (!settings::enable_running_state || list_member_int(spec_.sources, kLineage))
+            return sweep::Reads::Lineage;
+        return list_member_int(spec_.sources, kProbability) ? sweep::Reads::Probability
+                                                            : sweep::Reads::Neither;
+    }
+
     void open() override {
         if (own_.operation == sweep::Operation::Episodes)
             ruler_.evaluate_gap();
@@ -48,7 +55,8 @@ class LawaNode final : public SweepNode {
             &statistics_,
             settings::probability_bytes(),
             own_.keeps_duplicates,
-            &ruler_};
+            &ruler_,
+            reads()};
         sweep_ = in_core_within(context_, [&] { return sweep::Sweep::make(setup).release(); });
         output_.forget_group();
     }

@@ -55,6 +55,17 @@ class Advancer {
         return true;
     }
 
+    // Calls visit(Side, Ticket &) for each valid row.
+    template <typename Visit>
+    void visit_valid(Visit visit) {
+        for (const Side side : kSides) {
+            for (Valid &row : valid_[side]) {
+                pacer_.step();
+                visit(side, row.ticket);
+            }
+        }
+    }
+
   private:
     using Held = typename Cuts<kDecoded>::Held;
 
@@ -90,11 +101,10 @@ class Advancer {
     template <typename Listener>
     void close_group(Listener &listener) {
         for (const Side side : kSides) {
-            for (const Valid &row : valid_[side]) {
+            for (; !valid_[side].empty(); valid_[side].pop_back()) {
                 pacer_.step();
-                listener.leave(side, row.ticket);
+                listener.leave(side, valid_[side].back().ticket);
             }
-            valid_[side].clear();
         }
         in_group_ = false;
     }

@@ -13,14 +13,15 @@ bool Disjunction::Order::operator()(const A &a, const B &b) const {
 }
 
 const Disjunction::Term *Disjunction::add_another(lineage::View formula) {
-    if (first_.count == 0)
-        first_.formula.assign(formula);
     const Term *term = &first_;
-    if (!same_bytes(first_.formula.view(), formula)) {
-        auto place = others_.lower_bound(formula);
-        if (place == others_.end() || !same_bytes(place->formula.view(), formula))
-            place = others_.insert(place, Term{ByteBuffer(formula), 0});
-        term = &*place;
+    if (first_.count == 0 || !same_bytes(first_.formula.view(), formula)) {
+        const auto place = others_.lower_bound(formula);
+        if (place != others_.end() && same_bytes(place->formula.view(), formula))
+            term = &*place;
+        else if (first_.count > 0)
+            term = &*others_.insert(place, Term{ByteBuffer(formula), 0});
+        else
+            first_.formula.assign(formula);
     }
     stale_ |= term->count++ == 0;
     return term;

@@ -40,6 +40,9 @@ class Disjunction {
 
     bool empty() const { return total_ == 0; }
 
+    // The number of different lineages.
+    std::size_t variety() const { return others_.size() + (first_.count > 0); }
+
     // Empty if the collection is. Valid until the next change.
     lineage::View value() {
         if (total_ != first_.count)

@@ -29,6 +29,7 @@ class Join final : public Sweep {
         Member *member;
         const Disjunction::Term *in_member;
         const Disjunction::Term *in_side;
+        Crowd::Term *in_crowd;  // instead of those two
     };
 
     explicit Join(const Setup &setup)
@@ -36,31 +37,32 @@ class Join final : public Sweep {
           domain_(*setup.domain),
           meaning_(meaning_of(setup.operation)),
           advancer_(setup),
-          sides_{{Members(setup, kLeft)}, {Members(setup, kRight)}} {}
+          sides_{{Members(setup, kLeft)}, {Members(setup, kRight)}},
+          crowd_(setup_) {}
 
     Ticket enter(Side side, const Row &row) {
-        Ticket ticket = {nullptr, nullptr, nullptr};
+        Ticket ticket = {};
         if (meaning_.pairs || has_singles(side) || domain_.has_condition) {
             ticket.member = &sides_[side].members.find_or_add(row);
-            ticket.in_member = ticket.member->rows.add(row.lineage());
             touch(side, *ticket.member);
         }
-        if (has_singles(other(side)) && !domain_.has_condition) {
-            ticket.in_side = sides_[side].all.add(row.lineage());
-            sides_[side].all_touched = true;
+        sides_[side].all_touched = true;
+        if (is_crowded_) {
+            ticket.in_crowd = crowd_.enter(pool_of(ticket), row.lineage());
+            return ticket;
         }
+        if (ticket.member != nullptr)
+            ticket.in_member = add(ticket.member->rows, row);
+        if (has_singles(other(side)) && !domain_.has_condition)
+            ticket.in_side = add(sides_[side].all, row);
         return ticket;
     }
 
     void leave(Side side, const Ticket &ticket) {
-        if (ticket.member != nullptr) {
-            ticket.member->rows.remove(ticket.in_member);
+        if (ticket.member != nullptr)
             touch(side, *ticket.member);
-        }
-        if (ticket.in_side != nullptr) {
-            sides_[side].all.remove(ticket.in_side);
-            sides_[side].all_touched = true;
-        }
+        sides_[side].all_touched = true;
+        withdraw(side, ticket);
     }
 
     bool next(Result &result) override {
@@ -108,6 +110,21 @@ class Join final : public Sweep {
         return !domain_.has_condition || domain_.matches(left.facts.view(), right.facts.view());
     }
 
+    const Disjunction::Term *add(Disjunction &rows, const Row &row) {
+        const Disjunction::Term *term = rows.add(row.lineage());
+        wants_crowd_ |= crowd_.is_worthwhile(rows);
+        return term;
+    }
+
+    void withdraw(Side side, const Ticket &ticket) {
+        if (ticket.in_member != nullptr)
+            ticket.member->rows.remove(ticket.in_member);
+        if (ticket.in_side != nullptr)
+            sides_[side].all.remove(ticket.in_side);
+        if (ticket.in_crowd != nullptr)
+            crowd_.leave(ticket.in_crowd);
+    }
+
     void touch(Side side, Member &member) {
         if (!std::exchange(member.touched, true))
             touched_.push_back({side, &member});
@@ -147,8 +164,12 @@ class Join final : public Sweep {
         touched_.clear();
         visited_ = 0;
 
+        if (wants_crowd_)
+            form_crowd();
         if (!advancer_.advance(*this))
             return false;
+        if (is_crowded_)
+            settle_crowd();
         for (const auto [side, member] : touched_) {
             pacer_.step();
             member->changed = !same_bytes(member->before.view(), member->rows.value());
@@ -157,6 +178,42 @@ class Join final : public Sweep {
         }
         singles_done_ = false;
         return true;
+    }
+
+    // Crowds form only where a row of r is in a member alone, and a row of s in `all` alone.
+    Crowd::Pool &pool_of(const Ticket &ticket) {
+        return ticket.member != nullptr ? ticket.member->pool() : pool_of_all_;
+    }
+
+    [[gnu::noinline]] void form_crowd() {
+        advancer_.visit_valid([&](Side side, Ticket &ticket) {
+            const Disjunction::Term *plain = side == kLeft ? ticket.in_member : ticket.in_side;
+            Crowd::Term *in_crowd = crowd_.enter(pool_of(ticket), plain->formula.view());
+            withdraw(side, std::exchange(ticket, {ticket.member, nullptr, nullptr, in_crowd}));
+        });
+        crowd_.regroup();
+        crowd_.commit();
+        rewrite_open_rows(sides_[kLeft].members.all());
+        wants_crowd_ = false;
+        is_crowded_ = !crowd_.empty();
+    }
+
+    [[gnu::noinline]] void settle_crowd() {
+        for (const Crowd::Pool *pool : crowd_.regroup()) {
+            auto *member = static_cast<Member *>(pool->owner);
+            rewrite_open_rows(member != nullptr ? Span<Member *>{&member, 1}
+                                                : sides_[kLeft].members.all());
+        }
+        crowd_.commit();
+        is_crowded_ = !crowd_.empty();
+        setup_.statistics->crowded += crowd_.has_stand_in();
+    }
+
+    void rewrite_open_rows(Span<Member *> members) {
+        for (Member *member : members) {
+            pacer_.step();
+            single_lineage(kLeft, member, member->single.lineage);
+        }
     }
 
     bool tracks_partners() const {
@@ -325,6 +382,11 @@ class Join final : public Sweep {
 
     Map<Pair, HeldCut> carried_;  // starts of pairs whose lineage outlasted a member's change
     OpenRow blank_row_;           // a full join's row of nothing but NULLs
+
+    Crowd crowd_;
+    Crowd::Pool pool_of_all_{kRight, sides_[kRight].all};
+    bool wants_crowd_ = false;
+    bool is_crowded_ = false;
 
     Vector<Finished> queue_;
     std::size_t finished_ = 0;

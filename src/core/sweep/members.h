@@ -5,6 +5,7 @@
 
 #include "core/base/memory.h"
 #include "core/base/span.h"
+#include "core/sweep/crowd.h"
 #include "core/sweep/disjunction.h"
 #include "core/sweep/open_row.h"
 #include "core/sweep/sweep.h"
@@ -43,6 +44,16 @@ struct Member : HostAllocated {
     Disjunction partners;  // the other side's members that meet the condition
     OpenRow single;        // the result row with this member's facts alone
     bool stale = false;    // `single` needs another look
+
+    // Only members of r come into a crowd.
+    Crowd::Pool &pool() {
+        if (pool_ == nullptr)
+            pool_ = std::make_unique<Crowd::Pool>(kLeft, rows, this);
+        return *pool_;
+    }
+
+  private:
+    std::unique_ptr<Crowd::Pool> pool_;
 };
 
 inline Bytes MemberOrder::view(const Member *member) {

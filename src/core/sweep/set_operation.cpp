@@ -4,6 +4,7 @@
 
 #include "core/probability/probability.h"
 #include "core/sweep/advancer.h"
+#include "core/sweep/crowd.h"
 #include "core/sweep/disjunction.h"
 #include "core/sweep/open_row.h"
 
@@ -13,17 +14,33 @@ namespace {
 template <bool kDecoded>
 class SetOperation final : public Sweep {
   public:
-    using Ticket = const Disjunction::Term *;
+    union Ticket {
+        const Disjunction::Term *plain;
+        Crowd::Term *in_crowd;
+    };
 
     explicit SetOperation(const Setup &setup)
-        : setup_(setup), meaning_(meaning_of(setup.operation)), advancer_(setup) {}
+        : setup_(setup), meaning_(meaning_of(setup.operation)), advancer_(setup), crowd_(setup_) {}
 
-    Ticket enter(Side side, const Row &row) { return valid_[side].add(row.lineage()); }
-    void leave(Side side, Ticket ticket) { valid_[side].remove(ticket); }
+    Ticket enter(Side side, const Row &row) {
+        Ticket ticket;
+        if (is_crowded_)
+            ticket.in_crowd = crowd_.enter(pool_of(side), row.lineage());
+        else
+            ticket.plain = valid_[side].add(row.lineage());
+        return ticket;
+    }
+
+    void leave(Side side, Ticket ticket) {
+        if (is_crowded_)
+            crowd_.leave(ticket.in_crowd);
+        else
+            valid_[side].remove(ticket.plain);
+    }
 
     bool next(Result &result) override {
         const bool windows = setup_.operation == Operation::Windows;
-        while (advancer_.advance(*this)) {
+        while (advance()) {
             ByteBuffer &coming = ended_.lineage;
             if (windows)
                 pair_lineages(coming);
@@ -52,6 +69,47 @@ class SetOperation final : public Sweep {
     }
 
   private:
+    bool advance() {
+        if (!is_crowded_ &&
+            (crowd_.is_worthwhile(valid_[kLeft]) || crowd_.is_worthwhile(valid_[kRight])))
+            form_crowd();
+        if (!advancer_.advance(*this))
+            return false;
+        if (is_crowded_)
+            settle_crowd();
+        return true;
+    }
+
+    [[gnu::noinline]] void form_crowd() {
+        advancer_.visit_valid([&](Side side, Ticket &ticket) {
+            const Disjunction::Term *plain = ticket.plain;
+            ticket.in_crowd = crowd_.enter(pool_of(side), plain->formula.view());
+            valid_[side].remove(plain);
+        });
+        crowd_.regroup();
+        crowd_.commit();
+        rewrite_open_row();
+        is_crowded_ = true;
+    }
+
+    [[gnu::noinline]] void settle_crowd() {
+        if (!crowd_.regroup().empty())
+            rewrite_open_row();
+        crowd_.commit();
+        is_crowded_ = !crowd_.empty();
+        setup_.statistics->crowded += crowd_.has_stand_in();
+    }
+
+    void rewrite_open_row() {
+        if (!open_.lineage.empty())
+            combine_lineages(open_.lineage);
+    }
+
+    // A union need not tell its sides apart, so a row that both have is still a loner.
+    Crowd::Pool &pool_of(Side side) {
+        return pools_[setup_.operation == Operation::Union ? kLeft : side];
+    }
+
     void combine_lineages(ByteBuffer &out) {
         if ((meaning_.needs[kLeft] && valid_[kLeft].empty()) ||
             (meaning_.needs[kRight] && valid_[kRight].empty()))
@@ -83,6 +141,10 @@ class SetOperation final : public Sweep {
     Disjunction valid_[2];
     OpenRow open_;
     OpenRow ended_;
+
+    bool is_crowded_ = false;
+    Crowd crowd_;
+    Crowd::Pool pools_[2] = {{kLeft, valid_[kLeft]}, {kRight, valid_[kRight]}};
 };
 
 }  // namespace

@@ -31,6 +31,7 @@ struct Result {
 struct Statistics {
     std::uint64_t windows = 0;
     std::uint64_t dropped = 0;  // by the operation's filter, or as impossible
+    std::uint64_t crowded = 0;  // with a stand-in in their lineage
 };
 
 // What the operations that look across time must ask about it.
@@ -46,6 +47,9 @@ class Ruler {
     ~Ruler() = default;
 };
 
+// What is read of the results. Unless it is the lineage, that may have stand-ins (crowd.h).
+enum class Reads { Lineage, Probability, Neither };
+
 struct Setup {
     Operation operation;
     RowSource *sources[2];  // Distinct and Episodes have no second one
@@ -54,6 +58,8 @@ struct Setup {
     std::size_t probability_memory;
     bool keeps_duplicates = false;  // a join of bags: each row is a fact of its own
     Ruler *ruler = nullptr;
+    Reads reads = Reads::Lineage;
+    std::size_t least_crowd = 12;  // rows for which a stand-in pays
 };
 
 // Results come group by group, and within a group by their start. Only those of the joins in
@@ -68,6 +74,12 @@ class Sweep : public HostAllocated {
     // Returns false at the end, and from then on.
     virtual bool next(Result &result) = 0;
 };
+
+// Whether the sweep has a use for stand-ins.
+constexpr bool takes_crowds(Operation operation, bool has_condition) {
+    return operation != Operation::Windows && !looks_across_time(operation) &&
+           !meaning_of(operation).pairs && !has_condition;
+}
 
 // A Kind<true> if the points are decoded, else a Kind<false>.
 template <template <bool> class Kind>

@@ -1,0 +1,215 @@
+#include "core/sweep/crowd.h"
+
+#include "core/base/hash.h"
+
+namespace tpset::sweep {
+namespace {
+
+using lineage::View;
+
+// Calls visit(hash) for the events in turn, for as long as it returns true.
+template <typename Visit>
+void visit_events(View formula, Pacer &pacer, Visit visit) {
+    for (lineage::Tokens tokens(formula); !tokens.done(); pacer.step()) {
+        const lineage::Token token = tokens.next();
+        if (token.is_event() && !visit(hash_of(token.name)))
+            return;
+    }
+}
+
+}  // namespace
+
+Crowd::Crowd(const Setup &setup)
+    : setup_(setup),
+      subtracts_(meaning_of(setup.operation).single[kLeft] == Concatenation::AndNot),
+      least_(setup.reads != Reads::Lineage &&
+                     takes_crowds(setup.operation, setup.domain->has_condition)
+                 ? setup.least_crowd
+                 : SIZE_MAX) {}
+
+Crowd::Term *Crowd::enter(Pool &pool, View formula) {
+    if (Term *twin = twin_of(pool, formula)) {
+        if (twin->rows++ == 0 && twin->is_loner)
+            pool.leaving_--;
+        return twin;
+    }
+
+    Term &term = new_term();
+    term.bytes.reserve(formula.size());
+    term.bytes.truncate(formula.size());
+    copy_bytes(term.bytes.begin(), formula);
+    term.pool = &pool;
+    term.rows = 1;
+    touch(term);
+    enlist(term);
+    return &term;
+}
+
+void Crowd::leave(Term *term) {
+    if (--term->rows > 0)
+        return;
+    term->pool->leaving_ += term->is_loner;
+    touch(*term);
+}
+
+const Vector<Crowd::Pool *> &Crowd::regroup() {
+    stale_.clear();
+    const auto reseat = [&](Term &term) {
+        if (term.is_summed || term.named != nullptr) {
+            unseat(term);
+            seat(term);
+        }
+    };
+    for (Term *term : touched_) {
+        pacer_.step();
+        if (term->is_summed && !term->is_loner)
+            reseat(*term);
+
+        // A few rows are left as they are, because then their probability is exact to the bit.
+        Pool &pool = *term->pool;
+        const std::size_t staying = pool.loners_.size() - pool.leaving_;
+        if (pool.is_summing_ ? 4 * staying >= least_ : staying < least_)
+            continue;
+        pool.is_summing_ = !pool.is_summing_;
+        for (Term *loner : pool.loners_) {
+            pacer_.step();
+            if (loner->rows > 0)
+                reseat(*loner);
+        }
+    }
+    renew_stand_ins();
+    return stale_;
+}
+
+void Crowd::commit() {
+    stale_.clear();
+    for (Term *term : touched_) {
+        pacer_.step();
+        if (term->rows == 0)
+            dismiss(*term);
+        else if (!term->is_summed && term->named == nullptr)
+            seat(*term);
+        term->is_touched = false;
+    }
+    touched_.clear();
+    renew_stand_ins();
+}
+
+Crowd::Term &Crowd::new_term() {
+    if (!spare_.empty()) {
+        Term &term = *spare_.back();
+        spare_.pop_back();
+        return term;
+    }
+    if (terms_.size() == EventUses::kNoTerm)
+        throw std::bad_alloc();
+    terms_.emplace_back();
+    terms_.back().id = static_cast<std::uint32_t>(terms_.size() - 1);
+    return terms_.back();
+}
+
+Crowd::Term *Crowd::twin_of(const Pool &pool, View formula) {
+    Term *holder = nullptr;
+    visit_events(formula, pacer_, [&](std::uint64_t event) {
+        if (const std::uint32_t id = uses_.only_user(event); id != EventUses::kNoTerm)
+            holder = &terms_[id];
+        return false;
+    });
+    const bool is_twin =
+        holder != nullptr && holder->pool == &pool && same_bytes(holder->formula(), formula);
+    return is_twin ? holder : nullptr;
+}
+
+void Crowd::enlist(Term &term) {
+    // A constant must stay in sight, since it changes the form of what it is combined with.
+    term.is_loner = term.formula() != lineage::kTrue && term.formula() != lineage::kFalse;
+    visit_events(term.formula(), pacer_, [&](std::uint64_t event) {
+        EventUses::Use &use = uses_.add(event, term.id);
+        if (use.only == term.id)
+            return true;
+        term.is_loner = false;
+        if (use.only != EventUses::kNoTerm) {
+            Term &other = terms_[std::exchange(use.only, EventUses::kNoTerm)];
+            end_solitude(other);
+            touch(other);
+        }
+        return true;
+    });
+    if (term.is_loner) {
+        term.place = static_cast<std::uint32_t>(term.pool->loners_.size());
+        term.pool->loners_.push_back(&term);
+    }
+}
+
+void Crowd::dismiss(Term &term) {
+    unseat(term);
+    end_solitude(term);
+    visit_events(term.formula(), pacer_, [&](std::uint64_t event) {
+        uses_.remove(event);
+        return true;
+    });
+    spare_.push_back(&term);
+}
+
+void Crowd::touch(Term &term) {
+    if (!std::exchange(term.is_touched, true))
+        touched_.push_back(&term);
+}
+
+void Crowd::end_solitude(Term &term) {
+    if (!std::exchange(term.is_loner, false))
+        return;
+    Pool &pool = *term.pool;
+    pool.leaving_ -= term.rows == 0;
+    pool.loners_.back()->place = term.place;
+    pool.loners_[term.place] = pool.loners_.back();
+    pool.loners_.pop_back();
+}
+
+void Crowd::seat(Term &term) {
+    Pool &pool = *term.pool;
+    const std::optional<Weight> weight =
+        term.is_loner && pool.is_summing_ ? weight_of(term.formula(), setup_) : std::nullopt;
+    if (!weight) {
+        term.named = pool.rows_.add(term.formula());
+        return;
+    }
+    term.weight = *weight;
+    term.is_summed = true;
+    pool.summed_.add(*weight);
+    mark_stale(pool);
+}
+
+void Crowd::unseat(Term &term) {
+    Pool &pool = *term.pool;
+    if (term.named != nullptr)
+        pool.rows_.remove(std::exchange(term.named, nullptr));
+    if (std::exchange(term.is_summed, false)) {
+        pool.summed_.remove(term.weight);
+        mark_stale(pool);
+    }
+}
+
+void Crowd::mark_stale(Pool &pool) {
+    if (!std::exchange(pool.is_stale_, true))
+        stale_.push_back(&pool);
+}
+
+void Crowd::renew_stand_ins() {
+    for (Pool *pool : stale_) {
+        pacer_.step();
+        pool->is_stale_ = false;
+        if (pool->stand_in_ != nullptr) {
+            pool->rows_.remove(std::exchange(pool->stand_in_, nullptr));
+            stand_ins_--;
+        }
+        if (!pool->summed_.empty()) {
+            const bool is_subtracted = pool->side_ == kRight && subtracts_;
+            pool->summed_.write_stand_in({pool->side_, serial_++}, is_subtracted, scratch_);
+            pool->stand_in_ = pool->rows_.add(scratch_.view());
+            stand_ins_++;
+        }
+    }
+}
+
+}  // namespace tpset::sweep

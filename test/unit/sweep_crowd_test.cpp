@@ -1,0 +1,137 @@
+// Sweeps whose lineage nobody reads, against the same sweeps with it.
+#include <cmath>
+
+#include "core/sweep/exact_sum.h"
+#include "sweep_rig.h"
+
+namespace tpset::test {
+namespace {
+
+using sweep::Operation;
+using sweep::Reads;
+using Table = std::vector<Stretch>;
+
+constexpr Operation kOperations[] = {Operation::Union,    Operation::Intersect,
+                                     Operation::Except,   Operation::Distinct,
+                                     Operation::SemiJoin, Operation::AntiJoin};
+
+std::string event(int number, double p) {
+    return "e" + std::to_string(number) + ":" + number_text(p);
+}
+
+// Some draws give rows that hardly share an event, and some give rows that share nearly all.
+class Draw {
+  public:
+    explicit Draw(unsigned seed) : random_(seed), events_(4 << below(7)), last_(6 + below(25)) {}
+
+    int below(int limit) { return static_cast<int>(random_() % limit); }
+
+    Table table(bool has_facts) {
+        Table rows;
+        for (int count = below(30); count > 0; count--) {
+            const bool goes_on = !rows.empty() && below(6) == 0;
+            const int start = goes_on ? rows.back().end : below(last_);
+            rows.push_back({below(12) == 0 ? StretchSource::kNullKey : 1,
+                            has_facts && below(4) == 0 ? "x" : "", start, start + 1 + below(last_),
+                            goes_on ? rows.back().lineage : stored(formula(2))});
+        }
+        return rows;
+    }
+
+  private:
+    std::string formula(int depth) {
+        const double ps[] = {0.5, 0.3, 0.9, 1e-300, 0.01, 1 - 1e-15, 0.7, 1e-20, 0.2, 0, 0.1, 1};
+        const int kind = depth == 0 ? 99 : below(60);
+        if (kind < 2)
+            return kind == 0 ? "true" : "false";
+        if (kind < 12)
+            return (kind < 4 ? "!(" : "(") + formula(depth - 1) + (kind % 2 == 0 ? "&" : "|") +
+                   formula(depth - 1) + ")";
+        const int number = below(events_);
+        return event(number, ps[number % std::size(ps)]);
+    }
+
+    std::mt19937 random_;
+    int events_;
+    int last_;
+};
+
+Weighed run(Operation operation, Reads reads, std::size_t least_crowd, const Table &r,
+            const Table &s, std::uint64_t *crowded = nullptr) {
+    Rig rig(operation);
+    rig.setup.reads = reads;
+    rig.setup.least_crowd = least_crowd;
+    const Table rows = rig.run(r, operation == Operation::Distinct ? Table() : s);
+    if (crowded != nullptr)
+        *crowded += rig.statistics.crowded;
+    return weighed(rows);
+}
+
+TEST(Crowd, GivesTheRowsOfThePlainSweep) {
+    std::uint64_t crowded = 0;
+    const unsigned rounds =
+        std::getenv("TPSET_CASES") ? std::atoi(std::getenv("TPSET_CASES")) : 600;
+    for (unsigned seed = 0; seed < rounds && !HasFailure(); seed++) {
+        SCOPED_TRACE(seed);
+        Draw draw(seed);
+        const Operation operation = kOperations[seed % std::size(kOperations)];
+        Table r = draw.table(sweep::is_join(operation));
+        Table s = draw.table(false);
+        const std::size_t least = 1 + draw.below(9);
+        const Weighed plain = run(operation, Reads::Lineage, least, r, s);
+        for (const Reads reads : {Reads::Probability, Reads::Neither}) {
+            Weighed rows = run(operation, reads, least, r, s, &crowded);
+            ASSERT_EQ(rows.size(), plain.size());
+            for (std::size_t i = 0; i < rows.size(); i++) {
+                const double p = std::get<double>(plain[i]);
+                const double found = std::exchange(std::get<double>(rows[i]), p);
+                EXPECT_TRUE(reads == Reads::Neither || std::fabs(found - p) <= 1e-12 * p + 1e-320)
+                    << found << " for " << p;
+            }
+            EXPECT_EQ(rows, plain);
+        }
+
+        // Not even the last bit depends on the order of rows that start together.
+        const Weighed forwards = run(operation, Reads::Probability, least, r, s);
+        std::reverse(r.begin(), r.end());
+        std::reverse(s.begin(), s.end());
+        EXPECT_EQ(run(operation, Reads::Probability, least, r, s), forwards);
+    }
+    EXPECT_GT(crowded, 10 * rounds);
+}
+
+TEST(Crowd, RaisesTheErrorsOfThePlainSweep) {
+    Table s;
+    for (int i = 0; i < 20; i++)
+        s.push_back({1, "", i, 50, stored(event(i, 0.5))});
+    s.push_back({1, "", 30, 31, stored("bare")});
+    const auto except = [&](const Stretch &row) {
+        return run(Operation::Except, Reads::Probability, 4, {row}, s);
+    };
+    EXPECT_NEAR(std::get<double>(except({1, "", 40, 41, stored("true")}).at(0)), 0x1p-20, 1e-19);
+    EXPECT_NE(error_of([&] {
+                  except({1, "", 30, 41, stored("true")});
+              }).message.find("bare"),
+              std::string::npos);
+    EXPECT_EQ(error_of([&] {
+                  except({1, "", 40, 41, stored("e3:0.1")});
+              }).message,
+              "event \"e3\" has two different probabilities");
+}
+
+TEST(ExactSum, LeavesNoTrace) {
+    const double terms[] = {1000, 0x1p-1074, 0.1, 1e-300, 0x1p-1022, 0, 0x1.fffffffffffffp-1};
+    for (const double kept : terms) {
+        sweep::ExactSum sum;
+        sum.add(kept);
+        for (int round = 0; round < 7000; round++)
+            sum.add(terms[round % 7]);
+        EXPECT_DOUBLE_EQ(sum.value(), 1001100 + kept);
+        for (int round = 7000; round > 0; round--)
+            sum.subtract(terms[round % 7]);
+        EXPECT_EQ(sum.value(), kept);
+    }
+}
+
+}  // namespace
+}  // namespace tpset::test
