@@ -40,7 +40,7 @@ SQL
 # What the plans of a run must show, or it has not tested what it is meant to.
 my @evidence = (
 	'Custom Scan \(TPSort\)', 'Parallel Custom Scan', '->  Sort', 'Index (Only )?Scan', 'Function Scan',
-	'Append\n.*\n? *->  Custom Scan');
+	'Append.*\n.*\n? *->  Custom Scan', 'TPAggregate', 'Pairs: found', 'Running State');
 
 my ($server, @switches, @plain_settings);
 my (%count, %with_rows, %shown, %failures);
@@ -95,7 +95,7 @@ sub check_statement
 
 	if (!$problem && $fast->{rows} && (chance(0.1) || any { /parallel_setup/ } @settings))
 	{
-		my $plan = outcome_of($server, "EXPLAIN (VERBOSE, COSTS OFF) $statement->{fast}", @settings);
+		my $plan = outcome_of($server, "EXPLAIN (ANALYZE, VERBOSE, TIMING OFF) $statement->{fast}", @settings);
 		$problem = "EXPLAIN fails: $plan->{message}" if $plan->{state};
 		my $text = join "\n", map { $_->[0] } @{ $plan->{rows} // [] };
 		$shown{$_}++ for grep { $text =~ $_ } @evidence;
@@ -122,7 +122,10 @@ sub check_prepared
 	{
 		my $fast = outcome_of($server, 'EXECUTE prepared');
 		my $plain = outcome_of($server, $statement->{fast}, @plain_settings);
-		$problem = difference({ %$statement, may_refuse => $may_refuse }, $fast, $plain);
+		# A call with a subquery as an argument is analysed only if the plan comes to run it.
+		my $may_not_notice = $may_refuse && $statement->{fast} =~ /(\(|, )\(SELECT /;
+		$problem = difference({ %$statement, may_refuse => $may_refuse }, $fast, $plain)
+		  unless $may_not_notice && $fast->{rows} && $plain->{state} && !is_internal($plain);
 		$count{'prepared'}++;
 	}
 	$problem = "internal error: $history->{message}" if is_internal($history);

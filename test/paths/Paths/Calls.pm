@@ -174,7 +174,8 @@ sub pairing_join
 	return with_column_list($round, $call, result_columns($round), map { @{ $_->{facts} } } $r, $call->{matched});
 }
 
-# The tables of the query are calls on the one path, and their stored results on the other.
+# The tables of the query are calls on the one path, and their stored results on the other. The
+# condition is not hidden, since that would change the lineage's form; test/worlds checks it.
 sub query
 {
 	my ($round, $operation, $r, @others) = @_;
@@ -186,7 +187,7 @@ sub query
 	my $call = call_of($round, $operation, [ map { operand($_) } $r, $s ]);
 	for my $path ('call', 'plain')
 	{
-		my %parts = (CONDITION => $path eq 'call' ? $condition : opaque($condition));
+		my %parts = (CONDITION => $condition);
 		for ([ R => $r ], [ S => $s ])
 		{
 			my ($alias, $relation) = @$_;

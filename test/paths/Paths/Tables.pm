@@ -132,7 +132,7 @@ sub random_table
 sub random_tables
 {
 	my ($round) = @_;
-	my $rows = chance(0.01) ? 1500 : pick(4, 8, 8, 12, 12, 30);
+	my $rows = chance(0.01) ? 1500 : pick((4, 8, 8, 12, 12, 30) x 2, 70);
 	%$round = (
 		%$round,
 		time => pick(@times),
