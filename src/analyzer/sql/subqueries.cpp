@@ -94,18 +94,28 @@ class Subqueries {
         if (!found.is_separable)
             bag_.filter(value_of(found));
         else if (!found.negated || found.test == nullptr)
-            join(found.negated ? Operation::AntiJoin : Operation::SemiJoin, found.inner, found,
-                 found.test);
+            join(found.negated ? Operation::AntiJoin : Operation::SemiJoin, found);
         else
             exclude(found);
     }
 
   private:
+    // Under nothing but AND and OR, a condition's NULL is as good as false.
+    Node *replace_in_condition(const Node *condition) {
+        if (is_andclause(condition) || is_orclause(condition)) {
+            BoolExpr *junction = pg::allocated(*reinterpret_cast<const BoolExpr *>(condition));
+            for (const Node *argument : pg::each<Node>(std::exchange(junction->args, NIL)))
+                junction->args = lappend(junction->args, replace_in_condition(argument));
+            return pg::as_node(junction);
+        }
+        const auto *link = reinterpret_cast<const SubLink *>(condition);
+        return is_subquery(sql_, condition) && link->subLinkType == ANY_SUBLINK ? exists(search(link)) : replace(condition);
+    }
+
     // The outer row must keep what the condition reads until it has been checked.
     void filter_on_value(const Node *condition) {
         wanted_ = bms_union(wanted_, symbols_in(condition));
-        Node *value = replace(condition);
-        bag_.filter(value);
+        bag_.filter(replace_in_condition(condition));
     }
 
     Search search(const SubLink *link) {
@@ -143,9 +153,8 @@ class Subqueries {
         return found;
     }
 
-    void join(Operation operation, const Bag &inner, const Search &found, Node *test) {
-        bag_ = sweep_join(sql_, operation, bag_, inner,
-                          list_concat_copy(found.correlation, conjuncts_of(test)), wanted_);
+    void join(Operation operation, const Search &found) {
+        bag_ = sweep_join(sql_, operation, bag_, found.inner, list_concat_copy(found.correlation, conjuncts_of(found.test)), wanted_);
     }
 
     // Which argument of an equality reads only the subquery, while the other does not; or -1.
@@ -161,25 +170,37 @@ class Subqueries {
         return -1;
     }
 
-    // NOT IN. `x = y IS NOT FALSE` is no key for a sweep, so the ways to be NULL are taken apart.
-    void exclude(const Search &found) {
-        const int n = inner_argument(found, found.test);
-        if (n < 0)
-            return join(Operation::AntiJoin, found.inner, found, is_not_false(found.test));
+    // The searches for a row that makes `x = y` NULL: one with y NULL, and any at all if x is. The
+    // test `x = y IS NULL` would be no key for a sweep.
+    List *searches_for_null(const Search &found, int n) {
         const auto *x = pg::nth<Node>(castNode(OpExpr, found.test)->args, 1 - n);
         const auto *y = pg::nth<Node>(castNode(OpExpr, found.test)->args, n);
-        const bool x_can_be_null = !bag_.is_never_null(x);
-
-        if (!found.inner.is_never_null(y))
-            join(Operation::AntiJoin, found.inner, found, pg::null_test(y, IS_NULL));
-        if (x_can_be_null) {
-            Bag inner = found.inner;
-            const Node *always = inner.add(sql_, "true", makeBoolConst(true, false));
-            join(Operation::AntiJoin, inner, found,
-                 pg::as_node(
-                     pg::comparison(BooleanEqualOperator, pg::null_test(x, IS_NULL), always)));
+        List *searches = NIL;
+        if (!found.inner.is_never_null(y)) {
+            Search *search = pg::allocated(found);
+            search->test = nullptr;
+            search->rows.filter(pg::null_test(y, IS_NULL));
+            search->inner.filter(pg::null_test(y, IS_NULL));
+            searches = lappend(searches, search);
         }
-        join(Operation::AntiJoin, found.inner, found, found.test);
+        if (!bag_.is_never_null(x)) {
+            Search *search = pg::allocated(found);
+            Node *always = search->inner.add(sql_, "true", makeBoolConst(true, false));
+            search->rows.define(always, "true", makeBoolConst(true, false));
+            search->test = pg::as_node(pg::comparison(BooleanEqualOperator, pg::null_test(x, IS_NULL), always));
+            searches = lappend(searches, search);
+        }
+        return searches;
+    }
+
+    // NOT IN.
+    void exclude(Search found) {
+        const int n = inner_argument(found, found.test);
+        if (n < 0)
+            found.test = is_not_false(found.test);
+        for (const Search *search : pg::each<Search>(n < 0 ? NIL : searches_for_null(found, n)))
+            join(Operation::AntiJoin, *search);
+        join(Operation::AntiJoin, found);
     }
 
     Node *keep(Node *symbol) {
@@ -225,26 +246,25 @@ class Subqueries {
         return found.negated ? pg::as_node(make_notclause(pg::as_expr(value))) : value;
     }
 
+    // Whether a row makes the test true.
     Node *exists(const Search &found) {
-        Node *hit = has_equal_row(found);
-        return hit != nullptr
-                   ? hit
-                   : pg::null_test(greatest(found.rows, makeBoolConst(true, false)), IS_NOT_NULL);
+        if (Node *hit = has_equal_row(found))
+            return hit;
+        Bag matches = found.rows;
+        if (found.test != nullptr)
+            matches.filter(found.test);
+        return pg::null_test(greatest(matches, makeBoolConst(true, false)), IS_NOT_NULL);
     }
 
     Node *any(const Search &found) {
         Node *yes = makeBoolConst(true, false);
         Node *no = makeBoolConst(false, false);
         Node *unknown = makeBoolConst(false, true);
-        const int n = found.correlation == NIL ? inner_argument(found, found.test) : -1;
-        if (Node *hit = n >= 0 ? has_equal_row(found) : nullptr) {
-            const List *arguments = castNode(OpExpr, found.test)->args;
-            const Node *has_null =
-                greatest(found.inner, pg::null_test(pg::nth<Node>(arguments, n), IS_NULL));
-            Node *if_any_row = either(pg::as_node(pg::or_null(pg::as_expr(pg::copy_of(has_null)),
-                                                              pg::nth<Node>(arguments, 1 - n))),
-                                      unknown, no);
-            return either(hit, yes, either(pg::null_test(has_null, IS_NULL), no, if_any_row));
+        if (const int n = found.is_separable ? inner_argument(found, found.test) : -1; n >= 0) {
+            Node *otherwise = no;
+            for (const Search *search : pg::each<Search>(searches_for_null(found, n)))
+                otherwise = either(exists(*search), unknown, otherwise);
+            return either(exists(found), yes, otherwise);
         }
 
         Bag candidates = found.rows;
