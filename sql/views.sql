@@ -55,7 +55,7 @@ RESET ROLE;
 GRANT SELECT (t) ON notes TO regress_tpset_reader;
 SET ROLE regress_tpset_reader;
 SELECT pg_temp.outcome(query) FROM (VALUES ('SELECT k FROM notes'), ('SELECT k FROM (SELECT k, secret FROM notes) n'),
-    ('SELECT k FROM notes WHERE false AND EXISTS (SELECT FROM a)')) v(query);
+    ('SELECT k FROM notes WHERE false AND EXISTS (SELECT FROM scratch)')) v(query);
 RESET ROLE;
 ALTER TABLE notes ENABLE ROW LEVEL SECURITY;
 CREATE POLICY first ON notes USING (k = 1);

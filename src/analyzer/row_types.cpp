@@ -4,6 +4,7 @@ extern "C" {
 #include "access/htup_details.h"
 #include "access/relation.h"
 #include "access/table.h"
+#include "access/xact.h"
 #include "storage/lmgr.h"
 #include "utils/catcache.h"
 #include "utils/hsearch.h"
@@ -93,6 +94,10 @@ void invalidate_calls(const Extension &extension) {
         ReleaseSysCacheList(namesakes);
     }
     table_close(catalog, AccessShareLock);
+
+    // As after a real change, so that no message is left pending.
+    GetCurrentCommandId(true);
+    CommandCounterIncrement();
 }
 
 }  // namespace tpset::analyzer

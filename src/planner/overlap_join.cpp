@@ -31,7 +31,7 @@ class OverlapJoin {
         const RestrictInfo *overlap = nullptr;
         Node *times[2] = {};
         for (const RestrictInfo *clause : pg::each<RestrictInfo>(clauses)) {
-            if (clause->pseudoconstant || clause->security_level > 0)
+            if (clause->pseudoconstant)
                 return;
             if (overlap == nullptr && is_overlap(clause->clause) &&
                 split(castNode(FuncExpr, clause->clause)->args, times))

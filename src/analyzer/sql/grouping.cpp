@@ -23,19 +23,6 @@ bool is_built_in(const Aggref *aggregate, std::initializer_list<const char *> na
     return false;
 }
 
-// Whether the values that it takes in all worlds can be listed.
-bool can_enumerate(const Aggref *aggregate) {
-    const Oid function = aggregate->aggfnoid;
-    return is_built_in(aggregate, {"count", "min", "max", "bool_and", "bool_or", "every"}) ||
-           function == F_SUM_INT2 || function == F_SUM_INT4 || function == F_SUM_INT8;
-}
-
-bool has_expectation(const Node *node) {
-    const auto *aggregate = reinterpret_cast<const Aggref *>(node);
-    return IsA(node, Aggref) && is_built_in(aggregate, {"count", "sum"}) &&
-           aggregate->aggtype != INTERVALOID && aggregate->aggtype != MONEYOID;
-}
-
 // Expressions, each with the symbol that stands for it.
 struct Named {
     List *values = NIL;
@@ -206,6 +193,18 @@ class Grouping {
 };
 
 }  // namespace
+
+bool can_enumerate(const Aggref *aggregate) {
+    const Oid function = aggregate->aggfnoid;
+    return is_built_in(aggregate, {"count", "min", "max", "bool_and", "bool_or", "every"}) ||
+           function == F_SUM_INT2 || function == F_SUM_INT4 || function == F_SUM_INT8;
+}
+
+bool has_expectation(const Node *node) {
+    const auto *aggregate = reinterpret_cast<const Aggref *>(node);
+    return IsA(node, Aggref) && is_built_in(aggregate, {"count", "sum"}) &&
+           aggregate->aggtype != INTERVALOID && aggregate->aggtype != MONEYOID;
+}
 
 Rows group(Sql &sql, Rows rows, const List *keys, const List *having) {
     return Grouping(sql, rows.bag, keys).run(rows.outputs, having);
