@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "core/sort/sorter.h"
+#include "core/sort/exchange.h"
 #include "core/sweep/domain.h"
 
 namespace tpset::test {
@@ -20,7 +20,12 @@ struct PlainRow {
 
 template <typename Sink>
 void add_row(Sink &sink, const PlainRow &plain) {
-    Row *row = sink.add(Row::size_for(plain.key.size() + plain.lineage.size()));
+    const std::size_t size = Row::size_for(plain.key.size() + plain.lineage.size());
+    Row *row = nullptr;
+    if constexpr (std::is_same_v<Sink, sort::Dealer>)
+        row = sink.deal(size, plain.code);
+    else
+        row = sink.add(size);
     *row = {};
     row->code = plain.code;
     row->lower_point = plain.lower.point;

@@ -30,7 +30,7 @@ class ColumnCodec {
         bool by_value;
         bool is_opaque;
         Ordering ordering;
-        ValueHash *hasher;  // if it is opaque, and write()'s hash matters
+        ValueHash *hasher;  // if it is opaque, and hashed by value
 
         // Set up when two values are first compared. Facts that are only carried need no order.
         SortSupport order;
@@ -39,7 +39,6 @@ class ColumnCodec {
         // Of the tuple that was taken last.
         bool is_null;
         Datum value;
-        uint64 hash;
     };
 
     // A column's part of the string. `bytes` have no header.
@@ -51,7 +50,7 @@ class ColumnCodec {
     // `columns` count from 1. `orderings` are NIL, or a packed Ordering for each.
     void init(TupleDesc tuple, const List *columns, const List *orderings = NIL);
 
-    // Makes write() give one hash for all spellings of a value. The types must be hashable.
+    // Makes hash() the same for all spellings of a value. The types must be hashable.
     void hash_by_value();
 
     int count() const { return count_; }
@@ -76,34 +75,39 @@ class ColumnCodec {
                 const size_t data = VARSIZE_ANY_EXHDR(pointer(*column));
                 size += 1 + (data < VARATT_SHORT_MAX ? 0 : sizeof(uint32)) + data;
             }
-            if (column->hasher != nullptr)
-                column->hash = column->hasher->of(column->value, bytes_of(*column));
         }
         return size;
     }
 
-    // Writes what take() took, and returns its hash.
-    uint64 write(char *to) const {
+    // Of what take() took. Leaves garbage in the current context.
+    uint64 hash() const {
         uint64 hash = 0;
         for (const Column *column = columns_; column != columns_ + count_; column++) {
             hash = (hash + 1) * kGoldenRatio;
+            if (column->is_null)
+                continue;
+            hash ^= column->hasher != nullptr ? column->hasher->of(column->value, bytes_of(*column))
+                    : column->by_value        ? hash_word(widened(column->value, column->length))
+                                              : hash_of(bytes_of(*column));
+        }
+        return hash;
+    }
+
+    // Writes what take() took.
+    void write(char *to) const {
+        for (const Column *column = columns_; column != columns_ + count_; column++) {
             *to++ = static_cast<char>(column->is_null);
             if (column->is_null)
                 continue;
             if (column->by_value) {
-                const int64 value = widened(column->value, column->length);
-                to = store(to, value);
-                hash = hash_word(hash ^ (column->hasher != nullptr ? column->hash : value));
+                to = store(to, widened(column->value, column->length));
                 continue;
             }
             const Bytes value = bytes_of(*column);
             if (column->length < 0)
                 to = write_header(to, value.size());
             to = copy_bytes(to, value);
-            // Reading the copy back so soon would stall on the stores.
-            hash ^= column->hasher != nullptr ? column->hash : hash_of(value);
         }
-        return hash;
     }
 
     // Values by reference go into the current context. No bytes at all read as all NULL.

@@ -44,6 +44,8 @@ class RowReader {
                               layout_.order);
         } else {
             key_size_ = keys.take(slot);
+            if (layout_.order == KeyOrder::Hashed)
+                code_ = keys.hash();
         }
         if (is_join_input_)
             take_facts(slot);
@@ -52,22 +54,22 @@ class RowReader {
         return Row::size_for(key_size_ + facts_size_ + lineage_.size() + points_size_);
     }
 
+    // Of the Row that take() took.
+    uint64 code() const { return code_; }
+
     // Writes what take() took.
     void write(Row *row) const {
         char *key = row->payload();
-        uint64 code = code_;
-        if (code_is_key(layout_.order)) {
+        if (code_is_key(layout_.order))
             *key = 1;  // unless it is NULL, the lineage overwrites this
-        } else {
-            const uint64 hash = keys.write(key);
-            code = layout_.order == KeyOrder::Hashed ? hash : 0;
-        }
+        else
+            keys.write(key);
         if (is_join_input_)
             facts.write(key + key_size_);
         char *end = copy_bytes(key + key_size_ + facts_size_, lineage_);
         if (unlikely(carries_points_))
             points_.write(end);
-        *row = {code,
+        *row = {code_,
                 lower_.point,
                 upper_.point,
                 static_cast<uint32>(key_size_),

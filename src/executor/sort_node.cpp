@@ -79,7 +79,7 @@ void SortNode::prepare() {
     if (sorter_ == nullptr)
         make_sorter();
     if (shared_ == nullptr) {
-        load(*sorter_);
+        load([&](size_t size) { return sorter_->add(size); });
         in_core_within(context_, [&] { sorter_->finish(); });
         note_space();
     } else {
@@ -108,8 +108,9 @@ void SortNode::make_sorter() {
     });
 }
 
-template <typename Sink>
-void SortNode::load(Sink &sink) {
+// add(size) gives room for a row.
+template <typename Add>
+void SortNode::load(Add add) {
     auto *child = static_cast<PlanState *>(linitial(node_->custom_ps));
     MemoryContext per_tuple = node_->ss.ps.ps_ExprContext->ecxt_per_tuple_memory;
     for (;;) {
@@ -118,7 +119,7 @@ void SortNode::load(Sink &sink) {
             break;
         MemoryContext outer = MemoryContextSwitchTo(per_tuple);
         if (const size_t size = reader_.take(slot); size != 0)
-            reader_.write(in_core_within(context_, [&] { return sink.add(size); }));
+            reader_.write(in_core_within(context_, [&] { return add(size); }));
         MemoryContextSwitchTo(outer);
         if (!per_tuple->isReset)
             MemoryContextReset(per_tuple);
@@ -155,7 +156,7 @@ void SortNode::deal() {
     auto *dealer =
         in_core_within(context_, [&] { return new sort::Dealer(files_, file, memory_); });
     if (spec_.partial_input || number == 0)
-        load(*dealer);
+        load([&](size_t size) { return dealer->deal(size, reader_.code()); });
     const uint64 size =
         in_core_within(context_, [&] { return std::unique_ptr<sort::Dealer>(dealer)->finish(); });
     files_.close_all();

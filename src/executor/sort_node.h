@@ -62,8 +62,8 @@ class SortNode final : public RowSource {
 
     void prepare();
     void make_sorter();
-    template <typename Sink>
-    void load(Sink &sink);
+    template <typename Add>
+    void load(Add add);
     void exchange();
     void deal();
     void sort_partition();

@@ -7,7 +7,10 @@ namespace {
 
 // Smaller pieces take more reads, and larger hands fall out of the cache.
 constexpr std::size_t kMinHand = std::size_t{1} << 10;
-constexpr std::size_t kMaxHand = std::size_t{16} << 10;
+constexpr std::size_t kMaxHand = (std::size_t{16} << 10) - 128;
+
+// Hands fill at much the same pace. With a line more each, they do not compete for a cache set.
+constexpr std::size_t kLine = 64;
 
 template <typename T>
 Bytes bytes_of(const T &value) {
@@ -19,42 +22,40 @@ Bytes bytes_of(const T &value) {
 // Half of the memory is left for aligning the hands.
 Dealer::Dealer(Files &files, FileId file, std::size_t memory)
     : writer_(files, file),
-      hand_size_(std::clamp(memory / 2 / kPartitions, kMinHand, kMaxHand)),
+      hand_size_(std::clamp(memory / 2 / kPartitions, kMinHand, kMaxHand) / kLine * kLine + kLine),
       hands_(hand_size_ * kPartitions) {}
 
-void Dealer::deal_pending() {
-    if (pending_.empty())
-        return;
-    const Bytes row = pending_.view();
-    const std::size_t partition =
-        reinterpret_cast<const Row *>(row.data())->code >> (64 - kPartitionBits);
-    if (row.size() > hand_size_) {
-        write_piece(partition, row);
-    } else {
-        if (held_[partition] + row.size() > hand_size_)
-            flush(partition);
-        const char *end = copy_bytes(hand_of(partition) + held_[partition], row);
-        // The processor cannot follow so many streams, and a store that misses holds up the scan.
-        __builtin_prefetch(end + 64, 1);
-        __builtin_prefetch(end + 128, 1);
-        held_[partition] += row.size();
+Row *Dealer::add_to_full(std::size_t size, std::size_t partition) {
+    if (size > hand_size_) {
+        flush_oversized();
+        oversized_partition_ = partition;
+        return reinterpret_cast<Row *>(oversized_.extend(size));
     }
-    pending_.clear();
+    flush(partition);
+    held_[partition] = {static_cast<std::uint32_t>(size), 1};
+    return reinterpret_cast<Row *>(hand_of(partition));
 }
 
-void Dealer::write_piece(std::size_t partition, Bytes rows) {
-    const Link piece = {writer_.position(), sizeof(Link) + rows.size()};
+void Dealer::write_piece(std::size_t partition, Bytes bytes, std::uint32_t rows) {
+    const Link piece = {writer_.position(), static_cast<std::uint32_t>(bytes.size()), rows};
+    writer_.append(bytes);
     writer_.append(bytes_of(std::exchange(last_[partition], piece)));
-    writer_.append(rows);
 }
 
 void Dealer::flush(std::size_t partition) {
-    if (held_[partition] > 0)
-        write_piece(partition, {hand_of(partition), std::exchange(held_[partition], 0)});
+    const Held held = std::exchange(held_[partition], {});
+    if (held.rows > 0)
+        write_piece(partition, {hand_of(partition), held.size}, held.rows);
+}
+
+void Dealer::flush_oversized() {
+    if (!oversized_.empty())
+        write_piece(oversized_partition_, oversized_.view(), 1);
+    oversized_.clear();
 }
 
 std::uint64_t Dealer::finish() {
-    deal_pending();
+    flush_oversized();
     for (std::size_t partition = 0; partition < kPartitions; partition++)
         flush(partition);
     writer_.append(bytes_of(last_));
@@ -71,15 +72,12 @@ void Collector::adopt(FileId file, std::uint64_t file_size) {
 
 void Collector::collect(std::size_t partition, Sorter &sorter) {
     for (const Dealt &dealt : dealt_) {
-        for (Link link = dealt.last[partition]; link.size > 0; link = load<Link>(piece_.data())) {
+        for (Link link = dealt.last[partition]; link.rows > 0;) {
             host::poll();
-            piece_.clear();
-            files_.read(dealt.file, link.offset, piece_.extend(link.size), link.size);
-            for (std::size_t at = sizeof link; at < link.size;) {
-                const Bytes row = reinterpret_cast<const Row *>(piece_.data() + at)->bytes();
-                copy_bytes(reinterpret_cast<char *>(sorter.add(row.size())), row);
-                at += row.size();
-            }
+            char *piece = reinterpret_cast<char *>(sorter.add(link.size + sizeof link, link.rows));
+            files_.read(dealt.file, link.offset, piece, link.size + sizeof link);
+            link = load<Link>(piece + link.size);
+            sorter.take_back(sizeof link);
         }
     }
 }

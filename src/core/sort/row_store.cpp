@@ -21,10 +21,10 @@ std::size_t RowStore::entry_bytes(std::size_t rows) const {
     return Pages::cost_of(std::max(rows * kSortBytesPerRow, entries_.size()));
 }
 
-bool RowStore::open_block(std::size_t row_size) {
+bool RowStore::open_block(std::size_t row_size, std::size_t rows) {
     constexpr std::size_t kMaxBlock = (kOffsetMask + 1) * alignof(Row);
     constexpr std::size_t kMaxBlocks = std::size_t{1} << (kAddressBits - kOffsetBits);
-    if (count_ > 0 && (count_ == max_count_ || open_blocks_ == kMaxBlocks))
+    if (count_ > 0 && (count_ + rows > max_count_ || open_blocks_ == kMaxBlocks))
         return false;
 
     if (open_blocks_ < blocks_.size() && blocks_[open_blocks_].pages.size() < row_size) {
@@ -35,7 +35,7 @@ bool RowStore::open_block(std::size_t row_size) {
         // Blocks grow, so that a small operand takes little.
         const std::size_t grown = kFirstBlock << std::min<std::size_t>(3 * open_blocks_, 20);
         const std::size_t size = std::max(std::min({grown, limit_ / 16, kMaxBlock}), row_size);
-        if (count_ > 0 && block_bytes_ + Pages::cost_of(size) + entry_bytes(count_ + 1) > limit_)
+        if (count_ > 0 && block_bytes_ + Pages::cost_of(size) + entry_bytes(count_ + rows) > limit_)
             return false;
         blocks_.push_back({Pages(size), 0});
         block_bytes_ += Pages::cost_of(size);
@@ -49,7 +49,7 @@ bool RowStore::open_block(std::size_t row_size) {
     std::size_t spare = limit_ - std::min(limit_, block_bytes_);
     if (Pages::cost_of(spare) > spare)
         spare = std::max(spare - Pages::kHugePage, Pages::kHugePage - 1);
-    max_count_ = std::max(spare / kSortBytesPerRow, count_ + 1);
+    max_count_ = std::max(spare / kSortBytesPerRow, count_ + rows);
     return true;
 }
 

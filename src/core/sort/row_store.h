@@ -21,16 +21,19 @@ class RowStore {
     // `limit` covers the rows and the sort's own arrays.
     explicit RowStore(std::size_t limit) : limit_(limit) {}
 
-    // Room for a row, or nullptr if the store is full. An empty store takes any row.
-    Row *add(std::size_t size) {
-        if ((size > room_ || count_ == max_count_) && !open_block(size))
+    // Room for rows of this size in all, or nullptr if the store is full. An empty one takes any.
+    Row *add(std::size_t size, std::size_t rows = 1) {
+        if ((size > room_ || count_ + rows > max_count_) && !open_block(size, rows))
             return nullptr;
         Row *row = reinterpret_cast<Row *>(free_);
         free_ += size;
         room_ -= size;
-        count_++;
+        count_ += rows;
         return row;
     }
+
+    // The last bytes of that room were not for rows.
+    void take_back(std::size_t size) { free_ -= size; }
 
     std::size_t size() const { return count_; }
     std::size_t peak_bytes() const { return peak_bytes_; }
@@ -82,7 +85,7 @@ class RowStore {
         std::size_t used;
     };
 
-    bool open_block(std::size_t row_size);
+    bool open_block(std::size_t row_size, std::size_t rows);
     void close_block();
     std::size_t entry_bytes(std::size_t rows) const;
     Entry *reserve_entries();

@@ -20,9 +20,9 @@ void Sorter::sort() {
     peak_memory_ = std::max(peak_memory_, used);
 }
 
-Row *Sorter::add_after_spill(std::size_t size) {
+Row *Sorter::add_after_spill(std::size_t size, std::size_t rows) {
     spill();
-    return store_.add(size);
+    return store_.add(size, rows);
 }
 
 void Sorter::spill() {

@@ -14,11 +14,12 @@ class Sorter final : public RowSource, public HostAllocated {
   public:
     Sorter(Files &files, std::size_t memory, const Order &order = {});
 
-    // Room for a row, to be filled before the next call.
-    Row *add(std::size_t size) {
-        Row *row = store_.add(size);
-        return row != nullptr ? row : add_after_spill(size);
+    // As in RowStore. The room must be filled before the next add().
+    Row *add(std::size_t size, std::size_t rows = 1) {
+        Row *row = store_.add(size, rows);
+        return row != nullptr ? row : add_after_spill(size, rows);
     }
+    void take_back(std::size_t size) { store_.take_back(size); }
 
     // add() all rows, finish(), and read. rewind() reads them again.
     void finish();
@@ -35,7 +36,7 @@ class Sorter final : public RowSource, public HostAllocated {
   private:
     static constexpr std::size_t kBatch = 16;
 
-    Row *add_after_spill(std::size_t size);
+    Row *add_after_spill(std::size_t size, std::size_t rows);
     void sort();
     void spill();
     void merge_down();
