@@ -2,28 +2,13 @@
 
 #include <algorithm>
 
+#include "pg/probability_datum.h"
+
 extern "C" {
-#include "catalog/pg_type.h"
-#include "common/shortest_dec.h"
 #include "utils/float.h"
-#include "utils/fmgrprotos.h"
 }
 
 namespace tpset::executor {
-namespace {
-
-double probability_from(Datum value, Oid type) {
-    if (type == FLOAT8OID)
-        return DatumGetFloat8(value);
-    if (type == NUMERICOID)
-        return DatumGetFloat8(DirectFunctionCall1(numeric_float8, value));
-    // The float4 that prints as 0.3 means 0.3, not 0.30000001192092896.
-    char digits[FLOAT_SHORTEST_DECIMAL_LEN];
-    float_to_shortest_decimal_buf(DatumGetFloat4(value), digits);
-    return strtod(digits, nullptr);
-}
-
-}  // namespace
 
 void RowReader::init(const Layout &layout, TupleDesc tuple) {
     *this = {};
@@ -77,7 +62,7 @@ void RowReader::attach_probability(TupleTableSlot *slot) {
     const Datum value = slot_getattr(slot, layout_.probability, &is_null);
     if (is_null)
         refuse_null(layout_.probability, "probability");
-    const double p = probability_from(value, probability_type_);
+    const double p = pg::probability_from_datum(value, probability_type_);
     if (!(p >= 0 && p <= 1))
         ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
                 errmsg("probability %s in column \"%s\" of %s is not between 0 and 1",

@@ -7,12 +7,12 @@
 #include "planner/create_plan.h"
 #include "planner/filters.h"
 #include "planner/partitions.h"
+#include "planner/result_order.h"
 
 extern "C" {
 #include "optimizer/clauses.h"
 #include "optimizer/joininfo.h"
 #include "optimizer/optimizer.h"
-#include "utils/typcache.h"
 }
 
 namespace tpset::planner {
@@ -24,7 +24,12 @@ constexpr int kMaxParameterizations = 4;
 class CallPaths {
   public:
     CallPaths(PlannerInfo *root, RelOptInfo *rel, const BoundCall *call)
-        : root_(root), rel_(rel), call_(call), sweep_(call->sweep) {
+        : root_(root),
+          rel_(rel),
+          call_(call),
+          sweep_(call->sweep),
+          own_order_(own_order(root, rel, *call)),
+          wanted_order_(order_for_query(root, rel, *call)) {
         for (RestrictInfo *clause : pg::each<RestrictInfo>(rel->baserestrictinfo)) {
             Node *filter = filter_over_sweep(*call_, clause);
             if (filter != nullptr)
@@ -49,13 +54,14 @@ class CallPaths {
 
         if (const int partitions = common_partitions(root_, sweep_, filters_); partitions > 0) {
             add_partitionwise(partitions);
-            if (!sorts_an_operand(whole.native))
+            if (!sorts_an_operand(whole.native) || own_order_.pathkeys != NIL)
                 add_path(rel_, custom_path(whole.native, rel_->lateral_relids));
         } else {
             add_serial(whole, rel_->lateral_relids);
             if (rel_->consider_parallel && whole.parallel != nullptr && whole.parallel->workers > 0)
                 add_partial_path(rel_, custom_path(whole.parallel, nullptr));
         }
+        add_ordered(whole.tuned);
         if (whole.has_index && rel_->reloptkind == RELOPT_BASEREL)
             add_parameterized();
     }
@@ -75,6 +81,15 @@ class CallPaths {
             if (path != nullptr)
                 add_path(rel_, custom_path(path, outer));
         }
+    }
+
+    // The native path may read an index that is slow, and knows no other collation or direction.
+    void add_ordered(const SweepPath *tuned) {
+        if (tuned == nullptr || tuned->sweep != sweep_ || wanted_order_.pathkeys == NIL)
+            return;
+        if (wanted_order_.orderings != NIL || !keys_ascend(tuned))
+            tuned = with_ascending_keys(root_, tuned, wanted_order_.orderings);
+        add_path(rel_, custom_path(tuned, rel_->lateral_relids));
     }
 
     void add_partitionwise(int partitions) {
@@ -135,52 +150,24 @@ class CallPaths {
         return path;
     }
 
-    // The result's Var that is this column of the sweep, unconverted.
-    Var *result_var(int source) const {
-        for (int i = 0; i < call_->result.tuple->natts; i++) {
-            const FormData_pg_attribute *attribute = TupleDescAttr(call_->result.tuple, i);
-            const analyzer::ResultColumn &column = call_->result.columns[i];
-            if (column.source == source && column.value == nullptr &&
-                attribute->attcollation == exprCollation(expression_at(sweep_->columns, source)))
-                return makeVar(static_cast<int>(rel_->relid), attribute->attnum,
-                               attribute->atttypid, attribute->atttypmod, attribute->attcollation,
-                               0);
-        }
-        return nullptr;
+    // A join by way of pairs is another sweep, with other keys.
+    List *pathkeys_of(const SweepPath *path) const {
+        if (path->sweep != sweep_ || path->parallel || !keys_ascend(path))
+            return NIL;
+        return path->orderings == NIL ? own_order_.pathkeys : wanted_order_.pathkeys;
     }
 
-    List *pathkeys_of(const SweepPath *path) const {
-        const bool in_true_order = path->order == KeyOrder::Native ||
-                                   path->order == KeyOrder::Integer ||
-                                   sweep_->operands[kLeft]->keys == NIL;
-        if (!sweep_->keeps_order() || path->parallel || !in_true_order)
-            return NIL;
-
-        List *sorted = NIL;
-        for (int i = 1; i <= list_length(sweep_->operands[kLeft]->keys); i++)
-            sorted = lappend_int(sorted, i);
-        List *pathkeys = NIL;
-        for (const int source : pg::each<int>(lappend_int(sorted, sweep_->roles.time))) {
-            Var *var = result_var(source);
-            const List *found = var == nullptr
-                                    ? NIL
-                                    : build_expression_pathkey(
-                                          root_, pg::as_expr(var),
-                                          lookup_type_cache(var->vartype, TYPECACHE_LT_OPR)->lt_opr,
-                                          rel_->relids, false);
-            if (found == NIL)
-                break;
-            auto *pathkey = pg::nth<PathKey>(found, 0);
-            if (!EC_MUST_BE_REDUNDANT(pathkey->pk_eclass))
-                pathkeys = list_append_unique_ptr(pathkeys, pathkey);
-        }
-        return truncate_useless_pathkeys(root_, rel_, pathkeys);
+    static bool keys_ascend(const SweepPath *path) {
+        return path->order == KeyOrder::Native || path->order == KeyOrder::Integer ||
+               path->sweep->operands[kLeft]->keys == NIL;
     }
 
     PlannerInfo *root_;
     RelOptInfo *rel_;
     const BoundCall *call_;
     const Sweep *sweep_;
+    ResultOrder own_order_;
+    ResultOrder wanted_order_;
     List *filters_ = NIL;    // over the sweep's columns
     List *absorbed_ = NIL;   // RestrictInfos
     List *remaining_ = NIL;  // likewise

@@ -207,6 +207,17 @@ Estimate with_tuned_sort(Estimate input, bool parallel) {
     return input;
 }
 
+// In memory each key is compared about once. Merging runs compares for every row.
+Estimate with_key_sort(Estimate tuned) {
+    constexpr double kOperatorsPerRow = 6;
+    const double runs = std::max(sort_bytes(tuned) / (work_mem * 1024.0), 1.0);
+    tuned.total_cost +=
+        cpu_operator_cost * tuned.rows *
+        (std::min(kOperatorsPerRow, std::log2(std::max(tuned.rows, 2.0)) / 2) + std::log2(runs));
+    tuned.startup_cost = tuned.total_cost;
+    return tuned;
+}
+
 Estimate with_stock_sort(PlannerInfo *root, Estimate input) {
     Path sort = {};
     cost_sort(&sort, root, NIL, input.disabled_nodes, input.total_cost, input.rows, input.width, 0,

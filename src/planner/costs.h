@@ -8,6 +8,7 @@ namespace tpset::planner {
 
 Estimate estimate_of(const Path *path);
 Estimate with_tuned_sort(Estimate input, bool parallel);
+Estimate with_key_sort(Estimate tuned);  // TPSort's second step, for ascending keys
 Estimate with_stock_sort(PlannerInfo *root, Estimate input);
 
 // From the estimates of the path's inputs.

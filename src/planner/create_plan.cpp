@@ -2,6 +2,7 @@
 
 #include "executor/aggregate_spec.h"
 #include "planner/explain.h"
+#include "planner/input_plan.h"
 
 extern "C" {
 #include "catalog/pg_type.h"
@@ -19,7 +20,6 @@ namespace {
 using analyzer::ResultColumn;
 using analyzer::Roles;
 using executor::LawaSpec;
-using executor::Layout;
 
 List *vars_in(const void *expressions) {
     return pull_var_clause(pg::as_node(expressions), PVC_RECURSE_PLACEHOLDERS);
@@ -120,37 +120,6 @@ class ScanColumns {
     const BoundCall *call_;
 };
 
-void set_estimate(Plan *plan, const Estimate &estimate) {
-    plan->startup_cost = estimate.startup_cost;
-    plan->total_cost = estimate.total_cost;
-    plan->plan_rows = estimate.rows;
-    plan->plan_width = estimate.width;
-    plan->parallel_safe = estimate.parallel_safe;
-}
-
-Layout layout_of(const Operand &operand, const SweepPath &path) {
-    Layout layout = {operand.label,
-                     path.order,
-                     operand.keys,
-                     operand.strict_keys,
-                     NIL,
-                     operand.roles.time,
-                     operand.roles.lineage,
-                     operand.roles.probability,
-                     NIL};
-    const Sweep *sweep = path.sweep;
-    // Of s, a semi or anti join needs no more than the key, unless there is a further condition.
-    const bool needs_facts = &operand == sweep->operands[kLeft] ||
-                             meaning_of(sweep->operation).pairs || sweep->condition != NIL;
-    if (is_join(sweep->operation) && needs_facts)
-        layout.facts = operand.roles.facts;
-    if (sweep->aggregation != nullptr)
-        layout.facts = sweep->aggregation->inputs;
-    for (const TargetEntry *column : pg::each<TargetEntry>(operand.columns))
-        layout.column_names = lappend(layout.column_names, makeString(column->resname));
-    return layout;
-}
-
 List *own_spec(const Sweep *sweep) {
     const analyzer::Aggregation *aggregation = sweep->aggregation;
     if (aggregation == nullptr)
@@ -183,11 +152,9 @@ class Builder {
                                     leads,
                                     describe_sweep(sweep, columns.sources)};
         for (size_t i = 0; i < path.all_inputs().size(); i++) {
-            List *layout = executor::pack(layout_of(*sweep->operands[i], path));
-            spec.layouts = lappend(spec.layouts, layout);
-            node->custom_plans =
-                lappend(node->custom_plans,
-                        input(*sweep->operands[i], path.inputs[i], layout, path.parallel));
+            const auto side = static_cast<Side>(i);
+            spec.layouts = lappend(spec.layouts, executor::pack(layout_of(path, side)));
+            node->custom_plans = lappend(node->custom_plans, input(path, side));
         }
 
         node->methods =
@@ -215,31 +182,14 @@ class Builder {
         });
     }
 
-    Plan *input(const Operand &operand, const InputPath &path, List *layout, bool parallel) {
-        const bool sorted = path.sorting != Sorting::None;
-        Plan *plan = path.leaf != nullptr
-                         ? pg::nth<Plan>(leaf_plans_, next_leaf_++)
-                         : &sweep_node(*path.nested, with_outer_values(operand.columns), NIL,
-                                       nullptr, sorted)
-                                ->scan.plan;
-        if (!sorted)
-            return plan;
-
-        if (path.sorting == Sorting::Stock) {
-            plan = &make_sort_from_sortclauses(sort_clauses(operand, plan->targetlist), plan)->plan;
-        } else {
-            CustomScan *sort = makeNode(CustomScan);
-            sort->methods = &executor::kSortMethods;
-            sort->scan.plan.targetlist = pg::copy_of(plan->targetlist);
-            sort->scan.plan.parallel_aware = parallel;
-            sort->custom_scan_tlist = pg::copy_of(plan->targetlist);
-            sort->custom_plans = pg::list_of({plan});
-            sort->custom_private = executor::pack(
-                executor::SortSpec{layout, path.workers() > 0, describe_sort(operand)});
-            plan = &sort->scan.plan;
-        }
-        set_estimate(plan, path.estimate);
-        return plan;
+    Plan *input(const SweepPath &path, Side side) {
+        const InputPath &input = path.inputs[side];
+        if (input.leaf != nullptr)
+            return sorted_input(path, side, pg::nth<Plan>(leaf_plans_, next_leaf_++));
+        CustomScan *nested =
+            sweep_node(*input.nested, with_outer_values(path.sweep->operands[side]->columns), NIL,
+                       nullptr, input.sorting != Sorting::None);
+        return sorted_input(path, side, &nested->scan.plan);
     }
 
     PlannerInfo *root_;

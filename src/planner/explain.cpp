@@ -73,8 +73,4 @@ List *describe_sweep(const Sweep *sweep, const List *sources) {
     return properties;
 }
 
-char *describe_sort(const Operand &operand) {
-    return column_names(operand, lappend_int(list_copy(operand.keys), operand.roles.time));
-}
-
 }  // namespace tpset::planner

@@ -8,6 +8,4 @@ namespace tpset::planner {
 // For SweepSpec::properties. `sources` are those of the node's scan columns.
 List *describe_sweep(const Sweep *sweep, const List *sources);
 
-char *describe_sort(const Operand &operand);
-
 }  // namespace tpset::planner

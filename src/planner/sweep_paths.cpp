@@ -31,12 +31,12 @@ const Node *key_of(const Operand &operand, int n) {
 
 bool can_tune(const Operand &operand) {
     for (int i = 0; i < list_length(operand.keys); i++) {
-        if (likeness_of(key_of(operand, i)) == Likeness::Opaque)
+        if (!pg::is_hashable(exprType(key_of(operand, i)), exprCollation(key_of(operand, i))))
             return false;
     }
+    const Oid time = exprType(expression_at(operand.columns, operand.roles.time));
     return settings::enable_tuned_sort &&
-           pg::decoded_bound_size(exprType(expression_at(operand.columns, operand.roles.time))) !=
-               0;
+           (pg::decoded_bound_size(time) != 0 || pg::has_ranked_bounds(time));
 }
 
 KeyOrder order_for(const Operand &operand, Mode mode) {
@@ -121,10 +121,12 @@ std::optional<InputPath> input_for(PlannerInfo *root, const Operand &operand, co
     if (mode == Mode::Parallel && !input.estimate.parallel_safe)
         return std::nullopt;
 
-    const bool tuned = can_tune(operand) && order_for(operand, mode) != KeyOrder::Native;
+    const bool tuned = can_tune(operand);
     input.sorting = tuned ? Sorting::Tuned : Sorting::Stock;
     input.estimate = tuned ? with_tuned_sort(input.estimate, mode == Mode::Parallel)
                            : with_stock_sort(root, input.estimate);
+    if (tuned && order_for(operand, mode) == KeyOrder::Native)
+        input.estimate = with_key_sort(input.estimate);
     return input;
 }
 
@@ -221,6 +223,23 @@ Choices plan_sweep_over(PlannerInfo *root, const Sweep *sweep, const LeafPaths &
                         const LeafPaths &right) {
     const Supply supplies[] = {{left, {}}, {right, {}}};
     return choose(root, sweep, supplies, root->glob->parallelModeOK);
+}
+
+const SweepPath *with_ascending_keys(PlannerInfo *root, const SweepPath *tuned, List *orderings) {
+    check_stack_depth();
+    SweepPath path = *tuned;
+    path.order = KeyOrder::Native;
+    path.orderings = orderings;
+    for (int i = 0; i < path.sweep->operand_count(); i++) {
+        InputPath &input = path.inputs[i];
+        if (input.sorting == Sorting::None)
+            input = from_nested(with_ascending_keys(root, input.nested, orderings));
+        else
+            input.estimate = with_key_sort(input.estimate);
+    }
+    path.estimate = sweep_estimate(root, path);
+    path.estimate.parallel_safe = tuned->estimate.parallel_safe;
+    return pg::allocated(path);
 }
 
 List *leaves_of(const SweepPath *path) {

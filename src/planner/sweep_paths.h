@@ -40,7 +40,8 @@ struct SweepPath {
     InputPath inputs[2];
     Estimate estimate;
     bool parallel;
-    int workers;  // that the leaves would like
+    int workers;            // that the leaves would like
+    List *orderings = NIL;  // as in executor::Layout
 
     Span<InputPath> all_inputs() const { return {inputs, sweep->all_operands().size()}; }
 };
@@ -49,7 +50,7 @@ struct SweepPath {
 // each order. The parent picks among them.
 struct Choices {
     const SweepPath *native;    // the types' own order, which indexes have; always there
-    const SweepPath *tuned;     // TPSort's order, if it can decode the keys and the time
+    const SweepPath *tuned;     // TPSort's order, if it can hash the keys and rank the time
     const SweepPath *parallel;  // likewise, if the leaves can be shared out
     bool has_index;
 
@@ -63,6 +64,9 @@ Choices plan_sweep(PlannerInfo *root, const Sweep *sweep, const List *filters,
 // For a sweep whose operands the server has planned already.
 Choices plan_sweep_over(PlannerInfo *root, const Sweep *sweep, const LeafPaths &left,
                         const LeafPaths &right);
+
+// A tuned path whose sorts go on to put the keys into their types' order, as `orderings` vary it.
+const SweepPath *with_ascending_keys(PlannerInfo *root, const SweepPath *tuned, List *orderings);
 
 // The leaves' paths from left to right.
 List *leaves_of(const SweepPath *path);
