@@ -4,6 +4,7 @@ extern "C" {
 #include "access/parallel.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/ruleutils.h"
 }
 
 namespace tpset::executor {
@@ -49,6 +50,19 @@ void SweepNode::rescan() {
     finished_ = false;
 }
 
+// A call's condition is among the properties, as the user wrote it.
+void SweepNode::explain_expressions(List *ancestors, ExplainState *out) const {
+    List *condition = pg::nth<List>(plan()->custom_exprs, kCondition);
+    if (condition == NIL || list_member(spec_.properties, makeString(pstrdup("Join Condition"))))
+        return;
+    const bool is_join = input_count_ > 1;
+    List *context = set_deparse_context_plan(out->deparse_cxt, node_->ss.ps.plan, ancestors);
+    ExplainPropertyText(is_join ? "Join Filter" : "Having",
+                        deparse_expression(pg::as_node(make_ands_explicit(condition)), context,
+                                           is_join || out->verbose, false),
+                        out);
+}
+
 void SweepNode::explain(ExplainState *out) const {
     for (int i = 0; i < list_length(spec_.properties); i += 2)
         ExplainPropertyText(strVal(list_nth(spec_.properties, i)),
@@ -67,6 +81,7 @@ void SweepNode::create_shared(void *memory, ParallelContext *context) {
     pg_atomic_init_u32(&shared_->next_partition, 0);
     pg_atomic_init_u64(&shared_->windows, 0);
     pg_atomic_init_u64(&shared_->dropped, 0);
+    pg_atomic_init_u64(&shared_->crowded, 0);
 }
 
 void SweepNode::reset_shared(void * /*memory*/) {
@@ -78,7 +93,8 @@ void SweepNode::detach_shared() {
     if (shared_ == nullptr)
         return;
     stop();
-    statistics_ = {pg_atomic_read_u64(&shared_->windows), pg_atomic_read_u64(&shared_->dropped)};
+    statistics_ = {pg_atomic_read_u64(&shared_->windows), pg_atomic_read_u64(&shared_->dropped),
+                   pg_atomic_read_u64(&shared_->crowded)};
     shared_ = nullptr;
 }
 
@@ -120,6 +136,7 @@ void SweepNode::stop() {
     if (shared_ != nullptr) {
         pg_atomic_fetch_add_u64(&shared_->windows, static_cast<int64>(statistics_.windows));
         pg_atomic_fetch_add_u64(&shared_->dropped, static_cast<int64>(statistics_.dropped));
+        pg_atomic_fetch_add_u64(&shared_->crowded, static_cast<int64>(statistics_.crowded));
         statistics_ = {};
     }
 }

@@ -18,11 +18,13 @@ class SweepNode {
         pg_atomic_uint32 next_partition;
         pg_atomic_uint64 windows;
         pg_atomic_uint64 dropped;
+        pg_atomic_uint64 crowded;
     };
 
     TupleTableSlot *next();
     void rescan();
     void end() { stop(); }
+    void explain_expressions(List *ancestors, ExplainState *out) const;
     void explain(ExplainState *out) const;
     void create_shared(void *memory, ParallelContext *context);
     void reset_shared(void *memory);
