@@ -37,6 +37,12 @@ class LawaNode final : public SweepNode {
         ruler_.forget_gap();
     }
 
+    void explain(ExplainState *out) const {
+        SweepNode::explain(out);
+        if (out->analyze && (statistics_.crowded > 0 || out->format != EXPLAIN_FORMAT_TEXT))
+            ExplainPropertyUInteger("Running State Windows", nullptr, statistics_.crowded, out);
+    }
+
   private:
     sweep::Reads reads() const {
         if (!settings::enable_running_state || list_member_int(spec_.sources, kLineage))
