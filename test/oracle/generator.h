@@ -3,13 +3,13 @@
 
 #include <random>
 
-#include "types.h"
+#include "model.h"
 
 namespace oracle {
 
 // How the tables are stored, which decides the plan.
 struct Storage {
-    int copies = 1;  // of every row; they change no answer, but fill memory
+    int copies = 1;  // of every row; they fill memory
     bool indexed = false;
     bool partitioned = false;
 };
@@ -27,6 +27,8 @@ class Generator {
         : random_(seed), storage_(storage), facts(pick(fact_types())), time(pick(time_types())) {
         for (int i = 0; i < kEvents; i++)
             ps.push_back(pick<double>({0, 1, 0.5, 0.5, 0.3, 0.9, 0.125, 0.75}));
+        if (!time.subtype.empty())
+            setup = "CREATE TYPE " + time.name + " AS RANGE (subtype = " + time.subtype + ");\n";
     }
 
     int below(std::size_t limit) { return static_cast<int>(random_() % limit); }
@@ -47,6 +49,8 @@ class Generator {
             project(made, depth);
         else if (op == Op::Slice)
             slice(made, depth);
+        else if (op == Op::Episodes)
+            episodes(made, depth);
         else
             combine(made, depth);
         return made;
@@ -123,7 +127,8 @@ class Generator {
 
     std::string row_of(Query &table, bool certain) {
         const auto [lower, upper] = bounds();
-        Row row = {{}, time.cells(lower, upper), certain ? constant(true) : formula(2)};
+        Row row = {
+            {}, time.cells(lower, upper), certain ? constant(true) : formula(2), storage_.copies};
         std::string sql = "(";
         while (row.fact.size() < table.arity) {
             row.fact.push_back(below(4) - 1);
@@ -231,10 +236,19 @@ class Generator {
                        (at_point ? time.point(*lower.point) : time.range(lower, upper)) + ")";
     }
 
+    void episodes(Generated &made, int depth) {
+        const Generated r = operand(made.query->arity, depth, false);
+        made.query->r = r.query;
+        made.query->gap = below(3);
+        made.names = r.names;
+        made.operand = "tp_episodes(" + r.operand + ", " + std::to_string(made.query->gap) + " * " +
+                       time.step + ")";
+    }
+
     void combine(Generated &made, int depth) {
-        const char *names[] = {"tp_union",     "tp_intersect",  "tp_except",
-                               "tp_semi_join", "tp_anti_join",  "tp_join",
-                               "tp_left_join", "tp_right_join", "tp_full_join"};
+        const char *names[] = {"tp_union",     "tp_intersect", "tp_except",     "tp_semi_join",
+                               "tp_anti_join", "tp_sometime",  "tp_never",      "tp_throughout",
+                               "tp_join",      "tp_left_join", "tp_right_join", "tp_full_join"};
         Query &query = *made.query;
         const bool pairs = query.op >= Op::Inner;
         const bool join = query.op >= Op::Semi;

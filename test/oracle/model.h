@@ -1,123 +1,77 @@
-// What a query means, by brute force: the ordinary relational operation at every time point in
-// every possible world. No sort, no sweep, and nothing of the product's code.
+// A query's result: its rows, their lineage by the definitions, and their probability by brute
+// force.
 #pragma once
 
-#include <algorithm>
-#include <functional>
-#include <map>
-#include <memory>
-#include <tuple>
-
-#include "formula.h"
+#include "across_time.h"
+#include "types.h"
 
 namespace oracle {
 
-constexpr int kEvents = 6;
-constexpr int kNull = -1;
-
-// Values are numbers in ascending order, or kNull.
-using Fact = std::vector<int>;
-
-// Time is a few cells, each a point or the gap between two. The first and last are unbounded.
-struct Cells {
-    int first;
-    int last;
-
-    bool contain(int cell) const { return first <= cell && cell <= last; }
-};
-
-struct Row {
-    Fact fact;
-    Cells time;
-    Formula lineage;
-};
-
-enum class Op {
-    Table,
-    Project,
-    Slice,
-    Union,
-    Intersect,
-    Except,
-    Semi,
-    Anti,
-    Inner,
-    Left,
-    Right,
-    Full
-};
-
-struct Query {
-    Op op = Op::Table;
-    std::size_t arity = 0;
-    std::shared_ptr<Query> r;
-    std::shared_ptr<Query> s;
-    std::vector<Row> rows;
-    Cells slice = {};
-    std::function<bool(const Fact &, const Fact &)> condition;
-};
-
-inline Fact operator+(Fact a, const Fact &b) {
-    a.insert(a.end(), b.begin(), b.end());
-    return a;
-}
-
-// The facts of one world at one time.
-inline std::set<Fact> snapshot(const Query &query, int cell, unsigned world) {
-    const std::set<Fact> r = query.r ? snapshot(*query.r, cell, world) : std::set<Fact>();
-    const std::set<Fact> s = query.s ? snapshot(*query.s, cell, world) : std::set<Fact>();
-    std::set<Fact> out;
-    const auto keep = [&](bool wanted, const Fact &fact) {
-        if (wanted)
-            out.insert(fact);
-    };
-
-    for (const Row &row : query.rows)
-        keep(row.time.contain(cell) && holds(row.lineage, world), row.fact);
-    const Op op = query.op;
-    for (const Fact &a : r) {
-        bool matched = false;
-        for (const Fact &b : s) {
-            const bool match = op >= Op::Semi ? query.condition(a, b) : a == b;
-            matched |= match;
-            keep(match && op >= Op::Inner, a + b);
-        }
-        if (op == Op::Project)
-            out.emplace(a.begin(), a.end() - 1);
-        keep(op == Op::Union || (op == Op::Slice && query.slice.contain(cell)), a);
-        keep(matched ? op == Op::Intersect || op == Op::Semi : op == Op::Except || op == Op::Anti,
-             a);
-        if (!matched && (op == Op::Left || op == Op::Full))
-            out.insert(a + Fact(query.s->arity, kNull));
-    }
-    for (const Fact &b : s) {
-        keep(op == Op::Union, b);
-        if (op == Op::Right || op == Op::Full)
-            keep(std::none_of(r.begin(), r.end(),
-                              [&](const Fact &a) { return query.condition(a, b); }),
-                 Fact(query.r->arity, kNull) + b);
-    }
-    return out;
-}
-
 class Model {
   public:
-    Model(std::vector<double> event_probabilities, int cell_count)
-        : ps_(std::move(event_probabilities)), cell_count_(cell_count) {}
+    Model(std::vector<double> event_probabilities, TimeType time)
+        : ps_(std::move(event_probabilities)), time_(std::move(time)) {
+        for (unsigned world = 0; world < 1U << kEvents; world++) {
+            if (weight(world) > 0)
+                worlds_.push_back(world);
+        }
+    }
 
     struct Expected {
         Row row;
         double p;
     };
 
+    std::vector<Expected> answer(const Query &query) const { return rows_of(*resolved(query)); }
+
+  private:
+    using Lineages = std::map<Fact, Formula>;
+
+    // The same query, with a table of its rows for each operation that looks across time.
+    std::shared_ptr<Query> resolved(Query query) const {
+        query.r = query.r ? resolved(*query.r) : nullptr;
+        query.s = query.s ? resolved(*query.s) : nullptr;
+        if (!looks_across_time(query.op))
+            return std::make_shared<Query>(query);
+
+        std::vector<Row> s;
+        for (const Expected &other : query.s ? rows_of(*query.s) : std::vector<Expected>())
+            s.push_back(other.row);
+        auto table = std::make_shared<Query>();
+        table->arity = query.arity;
+        for (const Expected &own : rows_of(*query.r)) {
+            const Row row = query.s ? whole_row(query, own.row, s, worlds_) : own.row;
+            if (possible(row.lineage))
+                table->rows.push_back(row);
+        }
+        if (query.op == Op::Episodes)
+            table->rows = episodes(table->rows, query.gap, [&](int last, int first) {
+                return time_.distance(last, first);
+            });
+        return table;
+    }
+
+    std::vector<Expected> rows_of(const Query &query) const {
+        if (query.op != Op::Table)
+            return windows_of(query);
+        std::vector<Expected> all;
+        for (const Row &row : query.rows) {
+            double p = 0;
+            for (const unsigned world : worlds_)
+                p += holds(row.lineage, world) ? weight(world) : 0;
+            if (row.time.first <= row.time.last)
+                all.push_back({row, p});
+        }
+        return all;
+    }
+
     // Rows end where the lineage changes. Their probabilities come from the worlds alone.
-    std::vector<Expected> answer(const Query &query) const {
+    std::vector<Expected> windows_of(const Query &query) const {
         std::map<Fact, std::vector<Expected>> by_fact;
-        for (int cell = 0; cell < cell_count_; cell++) {
+        for (int cell = 0; cell < time_.cell_count(); cell++) {
             std::map<Fact, double> ps;
-            for (unsigned world = 0; world < 1U << kEvents; world++) {
-                for (const Fact &fact :
-                     weight(world) > 0 ? snapshot(query, cell, world) : std::set<Fact>())
+            for (const unsigned world : worlds_) {
+                for (const Fact &fact : snapshot(query, cell, world))
                     ps[fact] += weight(world);
             }
             const Lineages lineages = lineages_at(query, cell);
@@ -136,9 +90,6 @@ class Model {
         return all;
     }
 
-  private:
-    using Lineages = std::map<Fact, Formula>;
-
     double weight(unsigned world) const {
         double product = 1;
         for (int i = 0; i < kEvents; i++)
@@ -147,11 +98,8 @@ class Model {
     }
 
     bool possible(const Formula &formula) const {
-        for (unsigned world = 0; world < 1U << kEvents; world++) {
-            if (weight(world) > 0 && holds(formula, world))
-                return true;
-        }
-        return false;
+        return std::any_of(worlds_.begin(), worlds_.end(),
+                           [&](unsigned world) { return holds(formula, world); });
     }
 
     // The definitions' lineage of every fact. An operation leaves impossible ones out.
@@ -206,7 +154,8 @@ class Model {
     }
 
     std::vector<double> ps_;
-    int cell_count_;
+    TimeType time_;
+    std::vector<unsigned> worlds_;  // the possible ones
 };
 
 }  // namespace oracle

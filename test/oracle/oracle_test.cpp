@@ -21,6 +21,7 @@ struct Path {
 };
 
 constexpr const char *kEagerWorkers =
+    "SET LOCAL max_parallel_workers_per_gather = 2;"
     "SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0;"
     "SET LOCAL min_parallel_table_scan_size = 0; SET LOCAL seq_page_cost = 0";
 
@@ -61,8 +62,8 @@ std::string select_list(Generator &generator, const std::vector<std::string> &na
     return list;
 }
 
-std::map<std::string, double> read_rows(const pqxx::result &result, const TimeType &time) {
-    std::map<std::string, double> rows;
+std::multimap<std::string, double> read_rows(const pqxx::result &result, const TimeType &time) {
+    std::multimap<std::string, double> rows;
     for (const auto &fields : result) {
         const auto bound = [&](int at) {
             return Bound{fields[at].is_null() ? std::nullopt : std::optional(fields[at].as<int>()),
@@ -72,8 +73,7 @@ std::map<std::string, double> read_rows(const pqxx::result &result, const TimeTy
         Row row = {{}, time.cells(bound(2), bound(4)), read_formula(lineage)};
         for (int column = 6; column < static_cast<int>(fields.size()); column++)
             row.fact.push_back(fields[column].as<int>());
-        EXPECT_TRUE(rows.emplace(describe(row), fields[1].as<double>()).second)
-            << "twice: " << describe(row);
+        rows.emplace(describe(row), fields[1].as<double>());
     }
     return rows;
 }
@@ -97,7 +97,7 @@ bool check_case(pqxx::connection &connection, const Path &path, unsigned seed) {
     SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + generator.setup + "SELECT * FROM " + from);
 
     pqxx::work transaction(connection);
-    std::map<std::string, double> actual;
+    std::multimap<std::string, double> actual;
     std::string plan;
     try {
         transaction.exec(generator.setup + path.settings);
@@ -112,14 +112,18 @@ bool check_case(pqxx::connection &connection, const Path &path, unsigned seed) {
     }
 
     for (const Model::Expected &expected :
-         Model(generator.ps, generator.time.cell_count()).answer(*made.query)) {
+         Model(generator.ps, generator.time).answer(*made.query)) {
         if (filtered >= 0 && expected.row.fact[filtered] != wanted)
             continue;
-        const auto found = actual.extract(describe(expected.row));
-        if (found.empty())
-            ADD_FAILURE() << "missing: " << describe(expected.row);
-        else
-            EXPECT_NEAR(found.mapped(), expected.p, 1e-12 * expected.p) << describe(expected.row);
+        const std::string row = describe(expected.row);
+        for (int copy = 0; copy < expected.row.copies; copy++) {
+            const auto found = actual.extract(row);
+            if (found.empty()) {
+                ADD_FAILURE() << "missing: " << row;
+                break;
+            }
+            EXPECT_NEAR(found.mapped(), expected.p, 1e-12 * expected.p) << row;
+        }
     }
     for (const auto &[row, p] : actual)
         ADD_FAILURE() << "extra: " << row;

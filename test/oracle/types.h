@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "model.h"
+#include "query.h"
 
 namespace oracle {
 
@@ -45,9 +45,11 @@ struct TimeType {
     bool discrete;
     std::string origin;  // point 0
     std::string step;
+    std::string subtype = {};  // if the type is a user's
 
     std::string point(int number) const {
-        return "(" + origin + " + " + std::to_string(number) + " * " + step + ")";
+        return "(" + origin + " + " + std::to_string(number) + " * " + step + ")" +
+               (subtype.empty() ? "" : "::" + subtype);
     }
 
     std::string range(Bound lower, Bound upper) const {
@@ -67,6 +69,11 @@ struct TimeType {
     int cell_count() const { return cell_of(kPoints - 1) + 2; }
     int cell_of(int number) const { return discrete ? number + 1 : 2 * number + 1; }
 
+    // In steps, from the bound that ends one cell to the bound that starts a later one.
+    int distance(int last, int first) const {
+        return discrete ? first - last - 1 : (first - 1) / 2 - last / 2;
+    }
+
     Cells cells(Bound lower, Bound upper) const {
         return {lower.point ? cell_of(*lower.point) + (lower.inclusive ? 0 : 1) : 0,
                 upper.point ? cell_of(*upper.point) - (upper.inclusive ? 0 : 1) : cell_count() - 1};
@@ -81,6 +88,10 @@ inline const std::vector<TimeType> &time_types() {
         {"tsrange", false, "timestamp '1999-12-31 22:00'", "interval '1 hour'"},
         {"tstzrange", false, "timestamptz '2024-03-01 00:00+00'", "interval '1 microsecond'"},
         {"numrange", false, "-1.5", "0.5"},
+        {"floatrange", false, "float8 '-0.5'", "0.25", "float8"},
+        {"smallrange", false, "int2 '-32768'", "1", "int2"},
+        {"timerange", false, "time '09:00'", "interval '10 minutes'", "time"},
+        {"addresses", false, "inet '10.0.0.250'", "2", "inet"},
     };
     return types;
 }
