@@ -122,8 +122,10 @@ sub check_prepared
 	{
 		my $fast = outcome_of($server, 'EXECUTE prepared');
 		my $plain = outcome_of($server, $statement->{fast}, @plain_settings);
-		# A call with a subquery as an argument is analysed only if the plan comes to run it.
-		my $may_not_notice = $may_refuse && $statement->{fast} =~ /(\(|, )\(SELECT /;
+		# A call with a subquery as an argument is analysed only if the plan comes to run it. And
+		# a column that has only been renamed is still the right one.
+		my $may_not_notice = $may_refuse
+		  && ($statement->{fast} =~ /(\(|, )\(SELECT / || $change =~ /RENAME \w+ TO/);
 		$problem = difference({ %$statement, may_refuse => $may_refuse }, $fast, $plain)
 		  unless $may_not_notice && $fast->{rows} && $plain->{state} && !is_internal($plain);
 		$count{'prepared'}++;

@@ -60,6 +60,7 @@ sub aggregate
 		my ($name, $family) = @$column;
 		push @aggregates, [ pick('min', 'max') . "($name)", $family ],
 		  [ pick("count($name)", "count(DISTINCT $name)", 'count(*) FILTER (WHERE ' . predicate(@$column) . ')'), $integers ];
+		push @aggregates, [ "cardinality(array_agg($name))", $integers ] if chance(0.3);
 		push @aggregates, [ "sum($name)::int8", $integers ] if $family == $integers;
 	}
 	my $group_by = @groups ? ' GROUP BY ' . join(', ', map { $_->[0] } @groups) : '';

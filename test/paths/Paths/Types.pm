@@ -66,7 +66,7 @@ our @families = (
 		types => [ 'text COLLATE nocase', 'nocase_word', 'varchar COLLATE nocase' ],
 		values => [ 'a', 'A', 'b', 'B', 'É', 'é', '7' ],
 		shown => 'lower(# COLLATE icu)',
-		maps => [ 'lower(#)', 'upper(#) COLLATE "C"', q{# || 'x'}, '#::varchar(1)' ],
+		maps => [ 'lower(#)', 'upper(#)', q{# || 'x'}, '#::varchar(1)' ],
 		tests => [ q{# < 'B'} ],
 		failing => ['#::int > 5'],
 		spelling => [ q{# = 'a' COLLATE "C"}, q{# COLLATE icu > 'b'}, 'ascii(#) < 97' ],
