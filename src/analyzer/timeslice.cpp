@@ -76,12 +76,8 @@ Node *typed_time(Node *at, Oid range_type, Oid point_type) {
 List *pruning_tests(const Slice &slice, const pg::BuiltInRange &known, const Node *time) {
     const Oid point_type = known.point_type;
     const auto bound_or = [&](Oid bound, const char *otherwise) {
-        CoalesceExpr *either = makeNode(CoalesceExpr);
-        either->coalescetype = point_type;
-        either->args = pg::list_of(
-            {function_call(bound, point_type, {slice.period}), literal(otherwise, point_type)});
-        either->location = -1;
-        return pg::as_node(either);
+        return pg::coalesce(function_call(bound, point_type, {slice.period}),
+                            literal(otherwise, point_type));
     };
     const auto test_bound = [&](Oid bound, int16 strategy, const Node *limit) {
         const Oid family = lookup_type_cache(point_type, TYPECACHE_BTREE_OPFAMILY)->btree_opf;

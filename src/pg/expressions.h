@@ -46,6 +46,14 @@ inline Expr *or_null(Expr *test, const Node *value) {
     return make_orclause(list_of({test, null_test(value, IS_NULL)}));
 }
 
+inline Node *coalesce(Node *value, Node *otherwise) {
+    CoalesceExpr *either = makeNode(CoalesceExpr);
+    either->coalescetype = exprType(value);
+    either->args = list_of({value, otherwise});
+    either->location = -1;
+    return as_node(either);
+}
+
 inline Node *null_like(const Node *value) {
     return as_node(makeNullConst(exprType(value), exprTypmod(value), exprCollation(value)));
 }

@@ -142,7 +142,7 @@ const char *name_of(const Bag &bag, const Node *expression) {
 
 // Whether a sweep's node can hand on these expressions by itself.
 bool are_simple(const Bag &bag, const List *expressions) {
-    Node *expanded = bag.expanded(expressions);
+    Node *expanded = pg::as_node(bag.expanded(expressions));
     return !checkExprHasSubLink(expanded) && bms_is_subset(symbols_in(expanded), bag.defined());
 }
 
@@ -211,15 +211,6 @@ bool Bag::uncertain() const {
     return false;
 }
 
-Node *Bag::expanded(const void *expression) const {
-    check_stack_depth();
-    return replace_symbols(pg::as_node(expression), 0, [&](int symbol) {
-        const Definition *definition = definition_of(symbol);
-        return definition == nullptr || definition->table != nullptr ? nullptr
-                                                                     : expanded(definition->value);
-    });
-}
-
 Bitmapset *Bag::read_by_tables() const {
     List *entries = NIL;
     for (const Table *table : pg::each<Table>(tables))
@@ -270,6 +261,20 @@ Rows rows_of(Sql &sql, Query *query, int outputs, bool uncertain) {
             lappend(rows.outputs, rows.bag.add(sql, column->resname, own_column(column), table));
     }
     return rows;
+}
+
+Bag as_table(Sql &sql, const Bag &bag, const List *outputs, const List *symbols) {
+    return named(rows_of(sql, lower(sql, bag, outputs, bag.uncertain()), list_length(outputs),
+                         bag.uncertain()),
+                 symbols);
+}
+
+Bag named(Rows rows, const List *symbols) {
+    for (int i = 0; i < list_length(symbols); i++) {
+        auto *output = pg::nth<Node>(rows.outputs, i);
+        rows.bag.define(pg::nth<Node>(symbols, i), name_of(rows.bag, output), output);
+    }
+    return rows.bag;
 }
 
 Query *lower(Sql &sql, const Bag &bag, const List *outputs, bool with_lineage) {

@@ -58,7 +58,16 @@ struct Bag {
     bool uncertain() const;
 
     // Over the symbols that are the tables' columns, and those from outside.
-    Node *expanded(const void *expression) const;
+    template <typename T>
+    T *expanded(const T *expression) const {
+        check_stack_depth();
+        return replace_symbols(expression, 0, [&](int symbol) {
+            const Definition *definition = definition_of(symbol);
+            return definition == nullptr || definition->table != nullptr
+                       ? nullptr
+                       : expanded(definition->value);
+        });
+    }
 
     // The symbols in its tables' entries: what they read of each other, and from outside.
     Bitmapset *read_by_tables() const;
@@ -81,6 +90,12 @@ Rows rows_of(Sql &sql, Sweep *sweep);
 
 // The rows of a query made by lower(), or of a UNION ALL of such.
 Rows rows_of(Sql &sql, Query *query, int outputs, bool uncertain);
+
+// The rows' bag, with `symbols` defined as their outputs.
+Bag named(Rows rows, const List *symbols);
+
+// The bag as one table, which has the outputs under the given symbols.
+Bag as_table(Sql &sql, const Bag &bag, const List *outputs, const List *symbols);
 
 // SELECT outputs, time [, lineage] FROM the bag.
 Query *lower(Sql &sql, const Bag &bag, const List *outputs, bool with_lineage);

@@ -50,10 +50,7 @@ Bag full_join_in_halves(Sql &sql, const Bag &r, const Bag &s, const List *condit
                                                  ? symbol
                                                  : pg::null_like(symbol));
 
-    Rows all = union_all(sql, left, rest);
-    for (int i = 0; i < list_length(symbols); i++)
-        all.bag.define(pg::nth<Node>(symbols, i), "column", pg::nth<Node>(all.outputs, i));
-    return all.bag;
+    return named(union_all(sql, left, rest), symbols);
 }
 
 }  // namespace
@@ -185,9 +182,7 @@ Bag From::table(int number, const Bitmapset *wanted) {
     ChangeVarNodes(pg::as_node(entry->securityQuals), number, kOwnTable, 0);
 
     Bag bag;
-    Bitmapset *kept = nullptr;
-    entry->functions =
-        reinterpret_cast<List *>(replace_subqueries(sql_, bag, entry->functions, kept));
+    entry->functions = replace_subqueries(sql_, bag, entry->functions);
     if (has_subquery(sql_, pg::list_of({entry->values_lists, entry->tablefunc})))
         sql_.refuse("a subquery in VALUES or XMLTABLE", "Write a SELECT in its place.");
 
@@ -247,7 +242,7 @@ Bag From::subquery(int number, const Bitmapset *wanted) {
         }
     }
 
-    Rows rows = translate_select(sql_, entry->subquery, outputs);
+    Rows rows = translate_select(sql_, entry->subquery, {outputs});
     for (const Column *column : pg::each<Column>(read))
         rows.bag.define(column->symbol, get_rte_attribute_name(entry, column->number),
                         column->number == 0

@@ -1,5 +1,7 @@
 #include "analyzer/sql/grouping.h"
 
+#include <algorithm>
+
 #include "analyzer/casts.h"
 #include "analyzer/sql/joins.h"
 #include "analyzer/sql/subqueries.h"
@@ -21,6 +23,14 @@ bool is_built_in(const Aggref *aggregate, std::initializer_list<const char *> na
             return get_func_namespace(aggregate->aggfnoid) == PG_CATALOG_NAMESPACE;
     }
     return false;
+}
+
+// That is 0 for count, and NULL for the others.
+bool is_known_over_no_rows(const Node *call) {
+    return IsA(call, Aggref) &&
+           is_built_in(reinterpret_cast<const Aggref *>(call),
+                       {"count", "sum", "avg", "min", "max", "bool_and", "bool_or", "every",
+                        "stddev", "variance", "string_agg", "array_agg"});
 }
 
 // Expressions, each with the symbol that stands for it.
@@ -96,7 +106,7 @@ class Grouping {
             keys_.find_or_add(sql, key);
     }
 
-    Rows run(const List *outputs, const List *having) {
+    Rows run(const List *outputs, const List *having, Outer *outer) {
         // The node can check a condition by itself unless that has a subquery.
         auto [inside, outside] = split_conditions(sql_, having);
         Rows rows = {{}, over_groups(outputs)};
@@ -104,13 +114,11 @@ class Grouping {
         const int shown = list_length(aggregates_.values);
         inside = over_groups(inside);
 
-        Bitmapset *wanted = symbols_in(pg::list_of({keys_.values, aggregates_.values}));
-        keys_.values =
-            reinterpret_cast<List *>(replace_subqueries(sql_, bag_, keys_.values, wanted));
-        const auto *calls =
-            reinterpret_cast<List *>(replace_subqueries(sql_, bag_, aggregates_.values, wanted));
+        const List *calls = prepare_bag();
         if (calls != NIL) {
             check_aggregates();
+            if (outer != nullptr && join_groups(*outer, calls, rows.bag))
+                return rows;
             Sweep *sweep = make_aggregation(sql_, bag_, keys_, calls, shown, grouped_);
             List *symbols = list_concat_copy(keys_.symbols, aggregates_.symbols);
             sweep->condition = over_columns(inside, symbols, sweep);
@@ -127,6 +135,51 @@ class Grouping {
     }
 
   private:
+    // Joins to the bag what the keys and aggregates need, and returns the aggregates.
+    List *prepare_bag() {
+        const List *both =
+            replace_subqueries(sql_, bag_, pg::list_of({keys_.values, aggregates_.values}));
+        keys_.values = pg::nth<List>(both, 0);
+        auto *calls = pg::nth<List>(both, 1);
+        if (expression_returns_set(pg::as_node(keys_.values))) {
+            const List *read =
+                sql_.context.symbols.list(bms_intersect(symbols_in(calls), bag_.defined()));
+            bag_ = as_table(sql_, bag_, list_concat_copy(keys_.values, read),
+                            list_concat_copy(keys_.symbols, read));
+            keys_.values = keys_.symbols;
+        }
+        return calls;
+    }
+
+    // A scalar subquery that picks its rows by equalities is a left join with their groups.
+    // `result` then only gives the aggregates the values that they have where there is no group.
+    bool join_groups(Outer &outer, const List *calls, Bag &result) const {
+        const Correlation correlation(bag_, outer.bag);
+        Named keys = {correlation.keys()};
+        calls = bag_.expanded(calls);
+        if (keys.values == NIL || bms_overlap(symbols_in(calls), correlation.outer) ||
+            !std::all_of(calls->elements, calls->elements + calls->length,
+                         [](const ListCell &cell) {
+                             return is_known_over_no_rows(pg::as_node(cell.ptr_value));
+                         }))
+            return false;
+
+        const Rows groups = rows_of(
+            sql_, make_aggregation(sql_, correlation.inner, keys, calls, list_length(calls), true));
+        const int key_count = list_length(keys.values);
+        for (int i = 0; i < list_length(calls); i++) {
+            Node *value = outer.keep(pg::nth<Node>(groups.outputs, key_count + i));
+            if (is_built_in(pg::nth<Aggref>(calls, i), {"count"}))
+                value = pg::coalesce(value, literal("0", INT8OID));
+            result.define(pg::nth<Node>(aggregates_.symbols, i), "aggregate", value);
+        }
+        const List *key_symbols =
+            relabelled_like(list_truncate(list_copy(groups.outputs), key_count), keys.values);
+        outer.bag = sweep_join(sql_, Operation::LeftJoin, outer.bag, groups.bag,
+                               correlation.conditions_on(key_symbols), outer.wanted);
+        return true;
+    }
+
     // With a symbol in the place of each key and aggregate, in subqueries too.
     List *over_groups(const List *expressions) {
         return pg::mutated(expressions, [&](Node *node, int depth) -> Node * {
@@ -206,8 +259,8 @@ bool has_expectation(const Node *node) {
            aggregate->aggtype != INTERVALOID && aggregate->aggtype != MONEYOID;
 }
 
-Rows group(Sql &sql, Rows rows, const List *keys, const List *having) {
-    return Grouping(sql, rows.bag, keys).run(rows.outputs, having);
+Rows group(Sql &sql, Rows rows, const List *keys, const List *having, Outer *outer) {
+    return Grouping(sql, rows.bag, keys).run(rows.outputs, having, having == NIL ? outer : nullptr);
 }
 
 Sweep *any_is_true(Sql &sql, const Bag &bag, Node *truth) {

@@ -1,13 +1,13 @@
 // GROUP BY, aggregates and HAVING.
 #pragma once
 
-#include "analyzer/sql/bag.h"
+#include "analyzer/sql/correlation.h"
 
 namespace tpset::analyzer {
 
 // A row for each group of `rows.bag` that passes `having`, with the outputs over the groups' keys
 // and aggregates. All the expressions may still have subqueries, and the outputs keep theirs.
-Rows group(Sql &sql, Rows rows, const List *keys, const List *having);
+Rows group(Sql &sql, Rows rows, const List *keys, const List *having, Outer *outer);
 
 // Whether the values that it takes in all worlds can be listed.
 bool can_enumerate(const Aggref *aggregate);

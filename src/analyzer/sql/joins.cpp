@@ -6,6 +6,7 @@
 
 extern "C" {
 #include "access/stratnum.h"
+#include "catalog/pg_operator.h"
 #include "optimizer/optimizer.h"
 #include "utils/typcache.h"
 }
@@ -38,6 +39,12 @@ void copy_filters(const Node *equality, const Bag &from, Bag &to) {
     }
 }
 
+// A condition on r alone, as an equality with a constant column of s. That makes it a key.
+Node *as_equality(Sql &sql, const Node *condition, Bag &s) {
+    return pg::as_node(pg::comparison(BooleanEqualOperator, condition,
+                                      s.add(sql, "true", makeBoolConst(true, false))));
+}
+
 bool reads(const Bag &reader, const Bag &other) {
     Bitmapset *read = bms_join(reader.read_by_tables(), symbols_in(reader.conditions));
     for (const Definition *definition : pg::each<Definition>(reader.definitions))
@@ -65,6 +72,8 @@ Bag sweep_join(Sql &sql, Operation operation, Bag r, Bag s, const List *conditio
             s.filter(condition);
         else if (meaning.needs[kRight] && !bms_overlap(read, s.defined()))
             r.filter(condition);
+        else if (!meaning.pairs && !bms_overlap(read, s.defined()))
+            rest = lappend(rest, as_equality(sql, condition, s));
         else
             rest = lappend(rest, condition);
     }

@@ -132,13 +132,13 @@ Sweep *as_one_join(Sql &sql, const Rows &rows) {
     }
 
     // With a filter on one side, an index on the other may do better than any sort.
-    const auto *conditions = reinterpret_cast<List *>(bag.expanded(bag.conditions));
+    const List *conditions = bag.expanded(bag.conditions);
     for (const Node *condition : pg::each<Node>(conditions)) {
         if (!bms_overlap(symbols_in(condition), sides[kLeft].defined()) ||
             !bms_overlap(symbols_in(condition), sides[kRight].defined()))
             return nullptr;
     }
-    auto *outputs = reinterpret_cast<List *>(bag.expanded(rows.outputs));
+    List *outputs = bag.expanded(rows.outputs);
     return as_last_sweep({sweep_join(sql, Operation::InnerJoin, sides[kLeft], sides[kRight],
                                      conditions, symbols_in(outputs)),
                           outputs});
@@ -155,7 +155,7 @@ Sweep *translate_query(Context &context, const Query *rewritten, const char *tex
                         "(SELECT ..., tstzrange(start_time, end_time) AS t FROM ...)"));
     check_outputs(sql, rewritten);
 
-    const Rows rows = translate_select(sql, rewritten, all_outputs(), false);
+    const Rows rows = translate_select(sql, rewritten, {all_outputs(), false});
     Sweep *sweep = as_last_sweep(rows);
     if (sweep == nullptr)
         sweep = as_one_join(sql, rows);

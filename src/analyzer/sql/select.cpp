@@ -92,8 +92,7 @@ Rows plain_rows(Sql &sql, const Query *query) {
 
 }  // namespace
 
-Rows translate_select(Sql &sql, const Query *written, const Bitmapset *outputs,
-                      bool duplicates_count) {
+Rows translate_select(Sql &sql, const Query *written, const Demand &demand) {
     CHECK_FOR_INTERRUPTS();
     check_stack_depth();
     if (is_plain(sql.context, written))
@@ -103,19 +102,17 @@ Rows translate_select(Sql &sql, const Query *written, const Bitmapset *outputs,
     inline_with_queries(sql.context, query);
     check_clauses(sql, query);
     if (query->setOperations != nullptr)
-        return translate_set_operations(sql, query, duplicates_count);
+        return translate_set_operations(sql, query, demand.duplicates_count);
 
     From from(sql, query);
     const List *keys = expressions_of(query->targetList, query->groupClause);
     const List *having = conjuncts_of(query->havingQual);
-    Rows rows = {{}, wanted_outputs(query, outputs)};
+    Rows rows = {{}, wanted_outputs(query, demand.outputs)};
     rows.bag = from.translate(symbols_in(pg::list_of({rows.outputs, keys, having})));
     if (query->hasAggs || keys != NIL || having != NIL)
-        rows = group(sql, rows, keys, having);
+        rows = group(sql, rows, keys, having, demand.outer);
 
-    Bitmapset *wanted = nullptr;
-    rows.outputs =
-        reinterpret_cast<List *>(replace_subqueries(sql, rows.bag, rows.outputs, wanted));
+    rows.outputs = replace_subqueries(sql, rows.bag, rows.outputs);
     if (const Node *call =
             find_node(pg::list_of({rows.outputs, rows.bag.conditions}),
                       [&](Node *node) { return inside_expected(sql.context, node) != nullptr; }))
@@ -128,7 +125,7 @@ Rows translate_select(Sql &sql, const Query *written, const Bitmapset *outputs,
                        list_length(rows.outputs), uncertain);
         rows.outputs = list_truncate(rows.outputs, ExecCleanTargetListLength(query->targetList));
     }
-    if (query->distinctClause != NIL && duplicates_count) {
+    if (query->distinctClause != NIL && demand.duplicates_count) {
         const List *models = rows.outputs;
         rows = rows_of(sql, distinct(sql, rows.bag, rows.outputs));
         rows.outputs = relabelled_like(rows.outputs, models);

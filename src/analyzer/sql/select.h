@@ -1,7 +1,7 @@
 // One level of a query, clause by clause.
 #pragma once
 
-#include "analyzer/sql/bag.h"
+#include "analyzer/sql/correlation.h"
 
 namespace tpset::analyzer {
 
@@ -10,8 +10,14 @@ inline const Bitmapset *all_outputs() {
     return bms_make_singleton(0);
 }
 
+// What is asked of a query.
+struct Demand {
+    const Bitmapset *outputs;
+    bool duplicates_count = true;
+    Outer *outer = nullptr;  // for a scalar subquery, which may join its groups to that bag
+};
+
 // The query must have symbols in the place of any outer query's columns.
-Rows translate_select(Sql &sql, const Query *query, const Bitmapset *outputs,
-                      bool duplicates_count = true);
+Rows translate_select(Sql &sql, const Query *query, const Demand &demand);
 
 }  // namespace tpset::analyzer

@@ -27,7 +27,7 @@ Rows translate_tree(Sql &sql, const Query *query, const Node *tree, bool duplica
         return translate_select(
             sql,
             rt_fetch(reinterpret_cast<const RangeTblRef *>(tree)->rtindex, query->rtable)->subquery,
-            all_outputs(), duplicates_count);
+            {all_outputs(), duplicates_count});
 
     const auto *operation = reinterpret_cast<const SetOperationStmt *>(tree);
     if (operation->all && operation->op != SETOP_UNION)

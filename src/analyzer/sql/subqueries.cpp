@@ -62,17 +62,19 @@ struct Search {
     Node *test;  // nullptr for EXISTS
     bool negated;
 
-    // `rows` as a bag that does not read the outer row, and the conditions that do.
-    bool is_separable;
-    Bag inner;
-    List *correlation;
+    Bag matches() const {
+        Bag bag = rows;
+        bag.conditions = list_concat_copy(bag.conditions, conjuncts_of(test));
+        return bag;
+    }
 };
 
 class Subqueries {
   public:
-    Subqueries(Sql &sql, Bag &bag, Bitmapset *&wanted) : sql_(sql), bag_(bag), wanted_(wanted) {}
+    Subqueries(Sql &sql, Outer &outer) : sql_(sql), outer_(outer) {}
 
-    Node *replace(const Node *expression) {
+    template <typename T>
+    T *replace(const T *expression) {
         return pg::mutated(expression, [&](Node *node, int /*depth*/) {
             if (!is_subquery(sql_, node))
                 return IsA(node, Query) ? node : nullptr;
@@ -87,16 +89,24 @@ class Subqueries {
         for (; is_notclause(inside); negated = !negated)
             inside = pg::as_node(get_notclausearg(inside));
         if (!is_subquery(sql_, inside) || !is_quantifier(castNode(SubLink, inside)))
-            return filter_on_value(condition);
+            return outer_.bag.filter(replace_in_condition(outer_.keep(condition)));
 
-        Search found = search(castNode(SubLink, inside));
+        // Whatever the test reads must outlast the joins, but not the last.
+        const Bitmapset *wanted = outer_.wanted;
+        Search found = search(castNode(SubLink, outer_.keep(inside)));
         found.negated ^= negated;
-        if (!found.is_separable)
-            bag_.filter(value_of(found));
-        else if (!found.negated || found.test == nullptr)
-            join(found.negated ? Operation::AntiJoin : Operation::SemiJoin, found);
-        else
-            exclude(found);
+        const Correlation correlation(found.rows, outer_.bag);
+        if (!correlation.is_separable)
+            return outer_.bag.filter(found.negated ? value_of(found) : exists(found));
+
+        if (found.negated && found.test != nullptr) {
+            const int n = correlation.inner_argument(found.test);
+            if (n < 0)
+                found.test = is_not_false(found.test);
+            for (const Search *null : pg::each<Search>(n < 0 ? NIL : searches_for_null(found, n)))
+                join(Operation::AntiJoin, *null, outer_.wanted);
+        }
+        join(found.negated ? Operation::AntiJoin : Operation::SemiJoin, found, wanted);
     }
 
   private:
@@ -109,136 +119,51 @@ class Subqueries {
             return pg::as_node(junction);
         }
         const auto *link = reinterpret_cast<const SubLink *>(condition);
-        return is_subquery(sql_, condition) && link->subLinkType == ANY_SUBLINK ? exists(search(link)) : replace(condition);
-    }
-
-    // The outer row must keep what the condition reads until it has been checked.
-    void filter_on_value(const Node *condition) {
-        wanted_ = bms_union(wanted_, symbols_in(condition));
-        bag_.filter(replace_in_condition(condition));
+        return is_subquery(sql_, condition) && link->subLinkType == ANY_SUBLINK
+                   ? exists(search(link))
+                   : replace(condition);
     }
 
     Search search(const SubLink *link) {
-        wanted_ = bms_union(wanted_, symbols_in(link));
-        Node *test = replace(link->testexpr);
-        const Rows rows = translate_select(sql_, castNode(Query, link->subselect),
-                                           test == nullptr ? nullptr : all_outputs());
-        Search found = {rows.bag,
-                        with_outputs(test, rows.outputs),
-                        link->subLinkType == ALL_SUBLINK,
-                        false,
-                        rows.bag,
-                        NIL};
-        if (found.negated)
-            found.test = negate_clause(found.test);
-        found.test = rows.bag.expanded(found.test);
-
-        const Bitmapset *outer = bag_.defined();
-        found.is_separable = !bms_overlap(rows.bag.read_by_tables(), outer);
-        found.inner.conditions = NIL;
-        for (Node *condition :
-             pg::each<Node>(reinterpret_cast<List *>(rows.bag.expanded(rows.bag.conditions)))) {
-            if (bms_overlap(symbols_in(condition), outer))
-                found.correlation = lappend(found.correlation, condition);
-            else
-                found.inner.filter(condition);
-        }
-        // What is defined in terms of the outer row has been expanded wherever it is read.
-        found.inner.definitions = NIL;
-        for (const Definition *definition : pg::each<Definition>(rows.bag.definitions)) {
-            if (!bms_overlap(symbols_in(rows.bag.expanded(definition->value)), outer))
-                found.inner.definitions =
-                    lappend(found.inner.definitions, const_cast<Definition *>(definition));
-        }
-        return found;
+        const Query *query = castNode(Query, link->subselect);
+        const Node *test = replace(link->testexpr);
+        const Rows rows = translate_select(
+            sql_, query,
+            {test == nullptr ? nullptr : all_outputs(), query->setOperations != nullptr});
+        Node *own = rows.bag.expanded(with_outputs(test, rows.outputs));
+        const bool is_all = link->subLinkType == ALL_SUBLINK;
+        return {rows.bag, is_all ? negate_clause(own) : own, is_all};
     }
 
-    void join(Operation operation, const Search &found) {
-        bag_ = sweep_join(sql_, operation, bag_, found.inner, list_concat_copy(found.correlation, conjuncts_of(found.test)), wanted_);
+    void join(Operation operation, const Search &found, const Bitmapset *wanted) {
+        const Correlation correlation(found.matches(), outer_.bag);
+        outer_.bag = sweep_join(sql_, operation, outer_.bag, correlation.inner,
+                                correlation.conditions, wanted);
     }
 
-    // Which argument of an equality reads only the subquery, while the other does not; or -1.
-    int inner_argument(const Search &found, const Node *test) const {
-        for (const int n : {0, 1}) {
-            if (!is_grouping_equality(test, n))
-                continue;
-            const List *arguments = reinterpret_cast<const OpExpr *>(test)->args;
-            if (!bms_overlap(symbols_in(list_nth(arguments, n)), bag_.defined()) &&
-                !bms_overlap(symbols_in(list_nth(arguments, 1 - n)), found.inner.defined()))
-                return n;
-        }
-        return -1;
-    }
-
-    // The searches for a row that makes `x = y` NULL: one with y NULL, and any at all if x is. The
-    // test `x = y IS NULL` would be no key for a sweep.
+    // The searches for a row that makes `x = y` NULL: one with y NULL, and any at all if x is.
+    // Unlike `x = y IS NULL`, each is a filter or an equality.
     List *searches_for_null(const Search &found, int n) {
         const auto *x = pg::nth<Node>(castNode(OpExpr, found.test)->args, 1 - n);
         const auto *y = pg::nth<Node>(castNode(OpExpr, found.test)->args, n);
         List *searches = NIL;
-        if (!found.inner.is_never_null(y)) {
-            Search *search = pg::allocated(found);
-            search->test = nullptr;
-            search->rows.filter(pg::null_test(y, IS_NULL));
-            search->inner.filter(pg::null_test(y, IS_NULL));
-            searches = lappend(searches, search);
-        }
-        if (!bag_.is_never_null(x)) {
-            Search *search = pg::allocated(found);
-            Node *always = search->inner.add(sql_, "true", makeBoolConst(true, false));
-            search->rows.define(always, "true", makeBoolConst(true, false));
-            search->test = pg::as_node(pg::comparison(BooleanEqualOperator, pg::null_test(x, IS_NULL), always));
-            searches = lappend(searches, search);
+        if (!found.rows.is_never_null(y))
+            searches = lappend(searches,
+                               pg::allocated(Search{found.rows, pg::null_test(y, IS_NULL), false}));
+        if (!outer_.bag.is_never_null(x)) {
+            Expr *test = pg::comparison(BooleanEqualOperator, pg::null_test(x, IS_NULL),
+                                        makeBoolConst(true, false));
+            searches =
+                lappend(searches, pg::allocated(Search{found.rows, pg::as_node(test), false}));
         }
         return searches;
-    }
-
-    // NOT IN.
-    void exclude(Search found) {
-        const int n = inner_argument(found, found.test);
-        if (n < 0)
-            found.test = is_not_false(found.test);
-        for (const Search *search : pg::each<Search>(n < 0 ? NIL : searches_for_null(found, n)))
-            join(Operation::AntiJoin, *search);
-        join(Operation::AntiJoin, found);
-    }
-
-    Node *keep(Node *symbol) {
-        wanted_ = bms_union(wanted_, symbols_in(symbol));
-        return symbol;
     }
 
     // The greatest of a truth value over some rows, or NULL if there are none.
     Node *greatest(const Bag &rows, Node *truth) {
         const Rows aggregated = rows_of(sql_, any_is_true(sql_, rows, truth));
-        bag_.join(aggregated.bag);
-        return keep(pg::nth<Node>(aggregated.outputs, 0));
-    }
-
-    // If all that ties the subquery to the outer row is equalities, its distinct values can be
-    // joined once for all rows. Gives nullptr otherwise.
-    Node *has_equal_row(const Search &found) {
-        const List *equalities = list_concat_copy(found.correlation, conjuncts_of(found.test));
-        List *keys = NIL;
-        for (const Node *equality : pg::each<Node>(equalities)) {
-            const int n = found.is_separable ? inner_argument(found, equality) : -1;
-            if (n < 0)
-                return nullptr;
-            keys = lappend(keys, list_nth(reinterpret_cast<const OpExpr *>(equality)->args, n));
-        }
-        if (keys == NIL)
-            return nullptr;
-
-        Rows values = rows_of(sql_, distinct(sql_, found.inner, keys));
-        List *conditions = pg::copy_of(equalities);
-        for (int i = 0; i < list_length(keys); i++) {
-            auto *equality = pg::nth<OpExpr>(conditions, i);
-            lfirst(list_nth_cell(equality->args, inner_argument(found, pg::as_node(equality)))) =
-                list_nth(values.outputs, i);
-        }
-        const Node *hit = keep(values.bag.add(sql_, "found", makeBoolConst(true, false)));
-        bag_ = sweep_join(sql_, Operation::LeftJoin, bag_, values.bag, conditions, wanted_);
-        return pg::null_test(hit, IS_NOT_NULL);
+        outer_.bag.join(aggregated.bag);
+        return outer_.keep(pg::nth<Node>(aggregated.outputs, 0));
     }
 
     Node *value_of(const Search &found) {
@@ -248,22 +173,28 @@ class Subqueries {
 
     // Whether a row makes the test true.
     Node *exists(const Search &found) {
-        if (Node *hit = has_equal_row(found))
-            return hit;
-        Bag matches = found.rows;
-        if (found.test != nullptr)
-            matches.filter(found.test);
-        return pg::null_test(greatest(matches, makeBoolConst(true, false)), IS_NOT_NULL);
+        const Correlation correlation(found.matches(), outer_.bag);
+        const List *keys = correlation.keys();
+        if (keys == NIL)
+            return pg::null_test(greatest(found.matches(), makeBoolConst(true, false)),
+                                 IS_NOT_NULL);
+
+        Rows values = rows_of(sql_, distinct(sql_, correlation.inner, keys));
+        const Node *hit = outer_.keep(values.bag.add(sql_, "found", makeBoolConst(true, false)));
+        outer_.bag = sweep_join(sql_, Operation::LeftJoin, outer_.bag, values.bag,
+                                correlation.conditions_on(relabelled_like(values.outputs, keys)),
+                                outer_.wanted);
+        return pg::null_test(hit, IS_NOT_NULL);
     }
 
     Node *any(const Search &found) {
         Node *yes = makeBoolConst(true, false);
         Node *no = makeBoolConst(false, false);
         Node *unknown = makeBoolConst(false, true);
-        if (const int n = found.is_separable ? inner_argument(found, found.test) : -1; n >= 0) {
+        if (const int n = Correlation(found.rows, outer_.bag).inner_argument(found.test); n >= 0) {
             Node *otherwise = no;
-            for (const Search *search : pg::each<Search>(searches_for_null(found, n)))
-                otherwise = either(exists(*search), unknown, otherwise);
+            for (const Search *null : pg::each<Search>(searches_for_null(found, n)))
+                otherwise = either(exists(*null), unknown, otherwise);
             return either(exists(found), yes, otherwise);
         }
 
@@ -283,18 +214,17 @@ class Subqueries {
                         link);
 
         const Node *test = replace(link->testexpr);
-        Rows rows = translate_select(sql_, query, all_outputs());
+        Rows rows = translate_select(sql_, query, {all_outputs(), true, &outer_});
         List *values = NIL;
         for (Node *output : pg::each<Node>(rows.outputs))
-            values = lappend(values, keep(rows.bag.add(sql_, "subquery", output)));
-        bag_.join(query->havingQual != nullptr ? padded(sql_, rows.bag, symbols_in(values))
-                                               : rows.bag);
+            values = lappend(values, outer_.keep(rows.bag.add(sql_, "subquery", output)));
+        outer_.bag.join(query->havingQual != nullptr ? padded(sql_, rows.bag, symbols_in(values))
+                                                     : rows.bag);
         return test != nullptr ? with_outputs(test, values) : pg::nth<Node>(values, 0);
     }
 
     Sql &sql_;
-    Bag &bag_;
-    Bitmapset *&wanted_;
+    Outer &outer_;
 };
 
 }  // namespace
@@ -317,15 +247,15 @@ SplitConditions split_conditions(const Sql &sql, const List *conditions) {
     return split;
 }
 
-Node *replace_subqueries(Sql &sql, Bag &bag, const void *expression, Bitmapset *&wanted) {
-    wanted = bms_union(wanted, symbols_in(expression));
-    return Subqueries(sql, bag, wanted).replace(pg::as_node(expression));
+List *replace_subqueries(Sql &sql, Bag &bag, const List *expressions) {
+    Outer outer = {bag, symbols_in(expressions)};
+    return Subqueries(sql, outer).replace(expressions);
 }
 
 void filter_by_subqueries(Sql &sql, Bag &bag, const List *conditions, const Bitmapset *wanted) {
     for (int i = 0; i < list_length(conditions); i++) {
-        Bitmapset *still_wanted = bms_union(wanted, symbols_in(list_copy_tail(conditions, i + 1)));
-        Subqueries(sql, bag, still_wanted).filter(pg::nth<Node>(conditions, i));
+        Outer outer = {bag, bms_union(wanted, symbols_in(list_copy_tail(conditions, i + 1)))};
+        Subqueries(sql, outer).filter(pg::nth<Node>(conditions, i));
     }
 }
 

@@ -3,7 +3,7 @@
 // In general such a subquery becomes a table that has exactly one row, its value, at each instant
 // and in each world. An aggregate without GROUP BY is such a table already, and EXISTS, ANY and ALL
 // are the greatest truth value among their rows. It is joined laterally, and so run for each outer
-// row, as the server would run the subquery. The common shapes are joins that run once instead.
+// row, as the server would run the subquery. The common shapes run once instead (correlation.h).
 #pragma once
 
 #include "analyzer/sql/bag.h"
@@ -19,9 +19,9 @@ struct SplitConditions {
 
 SplitConditions split_conditions(const Sql &sql, const List *conditions);
 
-// The expression with symbols in the place of those subqueries, and joins in `bag` that define
-// them. `wanted` are the symbols of the bag that must stay, and gets the new ones.
-Node *replace_subqueries(Sql &sql, Bag &bag, const void *expression, Bitmapset *&wanted);
+// The expressions with symbols in the place of those subqueries, and joins in `bag` that define
+// them. The bag keeps only what they read.
+List *replace_subqueries(Sql &sql, Bag &bag, const List *expressions);
 
 // Keeps the rows for which all conditions hold.
 void filter_by_subqueries(Sql &sql, Bag &bag, const List *conditions, const Bitmapset *wanted);
