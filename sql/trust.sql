@@ -74,6 +74,7 @@ INSERT INTO words VALUES ('7', '[1,5)', 'true'), ('empty', 'empty', 'true'), ('n
 SELECT k, t FROM tp_distinct(NULL::words) WHERE k::int > 5;
 SELECT k, t FROM tp_except(NULL::words, NULL::r) WHERE k::int > 5;
 SELECT k, t FROM tp_anti_join(NULL::words, NULL::r, 'r.k = s.k') WHERE k::int > 5;
+SELECT k FROM tp_except(NULL::words, NULL::r) WHERE k NOT LIKE 'ne\';
 SELECT plan_of($$SELECT k FROM tp_distinct(NULL::words) WHERE k::int > 5 AND lower(k) LIKE 'a%' AND length(k) % 2 = 1$$, 'Filter');
 
 -- An OID gives no way into a schema, and a cached plan none around row security.
@@ -99,6 +100,8 @@ ROLLBACK;
 SELECT error_of(format('WITH r AS (TABLE near) SELECT * FROM tp_distinct(%s) AS (k text, t int4range)', operand))
 FROM (VALUES ($$'r'$$), ($$'TABLE r'$$), ($$(SELECT 'r')$$), ($$tp_query('TABLE r')$$), ($$'trust.r'$$), ($$'WITH r AS (TABLE r) TABLE trust.r'$$)) v(operand);
 WITH r AS (SELECT * FROM tp_distinct('r') AS (k text, t int4range)) TABLE r;
+CREATE VIEW hiding AS WITH r AS (TABLE near) SELECT * FROM tp_distinct('r') AS (k text, t int4range);
+SELECT left(error_of('TABLE hiding'), 5);
 CREATE TABLE news (k text, t int4range);
 CREATE FUNCTION log_news() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN

@@ -27,6 +27,11 @@ SELECT format('CREATE VIEW restored AS %s', pg_get_viewdef('headcount')) AS comm
 :command
 SELECT same_rows('TABLE restored', 'TABLE headcount');
 
+CREATE TABLE shifts (emp int, t int4range);
+SELECT tp_create_view('joined', 'SELECT j.* FROM (shifts JOIN shifts y USING (emp)) j');
+SELECT left(error_of('ALTER TABLE shifts DROP t'), 5);
+SELECT count(*) FROM joined;
+
 -- It is a table to other queries and calls, and can be replaced.
 SELECT tp_create_view('public."Busy one"', 'SELECT dept FROM headcount WHERE n > 1');
 SELECT * FROM tp_timeslice(NULL::"Busy one", 3);

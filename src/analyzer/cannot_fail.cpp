@@ -3,7 +3,10 @@
 #include "pg/types.h"
 
 extern "C" {
+#include "access/htup_details.h"
+#include "catalog/pg_amop.h"
 #include "optimizer/optimizer.h"
+#include "utils/builtins.h"
 #include "utils/catcache.h"
 #include "utils/syscache.h"
 }
@@ -11,12 +14,24 @@ extern "C" {
 namespace tpset::analyzer {
 namespace {
 
-// An index applies its operators to whatever it holds.
+// An index applies its search operators to whatever it holds.
 bool serves_an_index(Oid op) {
     CatCList *families = SearchSysCacheList1(AMOPOPID, ObjectIdGetDatum(op));
-    const bool found = families->n_members > 0;
+    bool found = false;
+    for (int i = 0; i < families->n_members; i++)
+        found |=
+            reinterpret_cast<Form_pg_amop>(GETSTRUCT(&families->members[i]->tuple))->amoppurpose ==
+            AMOP_SEARCH;
     ReleaseSysCacheList(families);
     return found;
+}
+
+// A bad regular expression fails on every row, but LIKE only on those that reach a final escape.
+bool is_good_pattern(const Const *pattern) {
+    if (pattern == nullptr || pattern->constisnull)
+        return false;
+    const char *written = TextDatumGetCString(pattern->constvalue);
+    return *written == '\0' || written[strlen(written) - 1] != '\\';
 }
 
 bool is_total_function(Oid function, const List *arguments, Oid collation) {
@@ -41,7 +56,6 @@ bool is_total_function(Oid function, const List *arguments, Oid collation) {
         case F_INT4MOD:
         case F_INT8MOD:
             return second != nullptr && second->constvalue != 0;
-        // A bad pattern is bad for every row.
         case F_TEXTLIKE:
         case F_TEXTNLIKE:
         case F_TEXTICLIKE:
@@ -51,7 +65,7 @@ bool is_total_function(Oid function, const List *arguments, Oid collation) {
         case F_TEXTREGEXNE:
         case F_TEXTICREGEXEQ:
         case F_TEXTICREGEXNE:
-            return !contain_var_clause(pg::nth<Node>(arguments, 1)) && OidIsValid(collation) &&
+            return is_good_pattern(second) && OidIsValid(collation) &&
                    get_collation_isdeterministic(collation);
         default:
             return get_func_leakproof(function);
@@ -62,8 +76,7 @@ template <typename Operator>
 bool is_total_operator(const Operator *call) {
     const Oid function = get_opcode(call->opno);
     // An extension may index patterns, which can be bad all the same.
-    const bool is_pattern =
-        *get_opname(call->opno) == '~' && contain_var_clause(pg::as_node(llast(call->args)));
+    const bool is_pattern = strchr(get_opname(call->opno), '~') != nullptr;
     return is_total_function(function, call->args, call->inputcollid) ||
            (!is_pattern &&
             (serves_an_index(call->opno) || serves_an_index(get_negator(call->opno))));

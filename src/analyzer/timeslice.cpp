@@ -109,10 +109,16 @@ bool reads_partitions(Node *node) {
     return false;
 }
 
+bool is_intersection(const Context &context, Oid function) {
+    return function == F_RANGE_INTERSECT ||
+           function ==
+               context.extension().find_function("tp_common_time", {ANYRANGEOID, ANYRANGEOID});
+}
+
 // The tests that keep rows outside the period from being read. The time of joined rows is the
 // intersection of their own, which each may have an index.
 List *overlap_tests(const Slice &slice, const Query *query, Node *time) {
-    if (IsA(time, FuncExpr) && castNode(FuncExpr, time)->funcid == F_RANGE_INTERSECT) {
+    if (IsA(time, FuncExpr) && is_intersection(slice.context, castNode(FuncExpr, time)->funcid)) {
         const List *parts = castNode(FuncExpr, time)->args;
         return list_concat(overlap_tests(slice, query, pg::nth<Node>(parts, 0)),
                            overlap_tests(slice, query, pg::nth<Node>(parts, 1)));

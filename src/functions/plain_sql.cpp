@@ -2,10 +2,13 @@
 #include "functions/arguments.h"
 
 #include "analyzer/sql/view.h"
+#include "executor/range_codec.h"
 #include "pg/probability_datum.h"
 #include "planner/overlap_join.h"
 
 extern "C" {
+#include "utils/datum.h"
+#include "utils/fmgroids.h"
 #include "utils/varlena.h"
 }
 
@@ -19,6 +22,43 @@ namespace {
             errhint("Fill in such rows, or leave them out with WHERE."));
     pg_unreachable();
 }
+
+// The two ranges of a joined row. The server's own functions copy each, and compare through the
+// function manager, which would take most of a join's time.
+struct Times {
+    executor::RangeCodec codec;
+    FmgrInfo in_server;
+
+    static Times &of(FunctionCallInfo fcinfo, Oid server_function) {
+        if (PG_ARGISNULL(0) || PG_ARGISNULL(1))
+            refuse_null("time");
+        FmgrInfo *info = fcinfo->flinfo;
+        if (info->fn_extra == nullptr) {
+            MemoryContext outer = MemoryContextSwitchTo(info->fn_mcxt);
+            Times *times = pg::allocated(Times{});
+            times->codec.init(getBaseType(get_fn_expr_argtype(info, 0)));
+            fmgr_info(server_function, &times->in_server);
+            info->fn_extra = times;
+            MemoryContextSwitchTo(outer);
+        }
+        return *static_cast<Times *>(info->fn_extra);
+    }
+
+    bool intersect(FunctionCallInfo fcinfo, Cut &lower, Cut &upper) const {
+        Cut other_lower;
+        Cut other_upper;
+        if (!codec.read(PG_GETARG_DATUM(0), lower, upper) ||
+            !codec.read(PG_GETARG_DATUM(1), other_lower, other_upper))
+            return false;
+        lower = decoded_before(lower, other_lower) ? other_lower : lower;
+        upper = decoded_before(other_upper, upper) ? other_upper : upper;
+        return decoded_before(lower, upper);
+    }
+
+    Datum ask_server(FunctionCallInfo fcinfo) {
+        return FunctionCall2(&in_server, PG_GETARG_DATUM(0), PG_GETARG_DATUM(1));
+    }
+};
 
 }  // namespace
 
@@ -44,9 +84,20 @@ TPSET_FUNCTION(tp_roles) {
 }
 
 TPSET_FUNCTION(tp_overlaps) {
-    if (PG_ARGISNULL(0) || PG_ARGISNULL(1))
-        refuse_null("time");
-    return range_overlaps(fcinfo);
+    Cut lower;
+    Cut upper;
+    Times &times = Times::of(fcinfo, F_RANGE_OVERLAPS);
+    return times.codec.is_decoded() ? BoolGetDatum(times.intersect(fcinfo, lower, upper))
+                                    : times.ask_server(fcinfo);
+}
+
+TPSET_FUNCTION(tp_common_time) {
+    Cut lower;
+    Cut upper;
+    Times &times = Times::of(fcinfo, F_RANGE_INTERSECT);
+    if (!times.codec.is_decoded() || !times.intersect(fcinfo, lower, upper))
+        return times.ask_server(fcinfo);
+    return datumCopy(times.codec.write(lower, upper), false, -1);
 }
 
 TPSET_FUNCTION(tp_overlaps_support) {

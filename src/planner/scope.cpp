@@ -31,19 +31,21 @@ bool mentions(const analyzer::Call &call, const char *name) {
 
 analyzer::Scope scope_of(const PlannerInfo *root, const analyzer::Call &call) {
     // Subqueries have been pulled up by now, so it takes the call's place in the text to tell what
-    // it can see. A call from a view has none, and sees nothing.
+    // it can see. In a view neither has a place; a WITH query that nothing reads is then the sign.
     const int place = call.expression->location;
     const auto is_the_call = [&](Node *node) {
         return IsA(node, FuncExpr) && castNode(FuncExpr, node)->location == place;
     };
     List *names = NIL;
-    for (; root != nullptr && place >= 0; root = root->parent_root) {
+    for (; root != nullptr; root = root->parent_root) {
         for (const CommonTableExpr *query : pg::each<CommonTableExpr>(root->parse->cteList)) {
-            if (query->location < 0 ||
-                (!root->parse->hasRecursive &&
-                 (query->location > place || pg::any_node(query->ctequery, is_the_call))))
-                break;
-            names = lappend(names, makeString(query->ctename));
+            const bool is_visible =
+                place < 0 || query->location < 0
+                    ? place == query->location && query->cterefcount == 0
+                    : root->parse->hasRecursive ||
+                          (query->location < place && !pg::any_node(query->ctequery, is_the_call));
+            if (is_visible)
+                names = lappend(names, makeString(query->ctename));
         }
     }
     return {names, nullptr};

@@ -36,6 +36,11 @@ CREATE FUNCTION tp_overlaps(anyrange, anyrange) RETURNS bool
 COMMENT ON FUNCTION tp_overlaps(anyrange, anyrange) IS
     'for the planner: whether the times of two rows overlap';
 
+CREATE FUNCTION tp_common_time(anyrange, anyrange) RETURNS anyrange
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION tp_common_time(anyrange, anyrange) IS
+    'for the planner: the time in which two rows both hold';
+
 CREATE FUNCTION tp_row_lineage(l lineage, p "any") RETURNS lineage
     AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
 COMMENT ON FUNCTION tp_row_lineage(lineage, "any") IS

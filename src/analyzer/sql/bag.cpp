@@ -5,7 +5,6 @@
 
 extern "C" {
 #include "optimizer/optimizer.h"
-#include "utils/fmgroids.h"
 }
 
 namespace tpset::analyzer {
@@ -36,7 +35,10 @@ class Lowering {
     }
 
     Node *time() const {
-        return times_ == NIL ? literal("(,)", sql_.time_type) : folded(F_RANGE_INTERSECT, times_);
+        return times_ == NIL ? literal("(,)", sql_.time_type)
+                             : folded(sql_.context.extension().function("tp_common_time",
+                                                                        {ANYRANGEOID, ANYRANGEOID}),
+                                      times_);
     }
 
     Node *lineage() const {

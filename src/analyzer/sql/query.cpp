@@ -126,7 +126,7 @@ Sweep *as_one_join(Sql &sql, const Rows &rows) {
             return nullptr;
         sides[side].tables = pg::list_of({table});
         for (Definition *definition : pg::each<Definition>(bag.definitions)) {
-            if (definition->table == table)
+            if (definition->table == table || definition->table == nullptr)
                 sides[side].definitions = lappend(sides[side].definitions, definition);
         }
     }

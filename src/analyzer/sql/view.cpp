@@ -22,14 +22,29 @@ Oid pin_function(const Context &context) {
     return context.extension().function("tp_roles", {ANYOID});
 }
 
-// Pins the tables that WHERE can name, which those in a join with an alias it cannot.
-void pin_tables(const Context &context, Query *query, const Node *item) {
+// WHERE sees the columns of a join with an alias only by way of that.
+Node *as_seen_from_where(const Query *query, Node *column, int aliased_join) {
+    Var *var = castNode(Var, column);
+    const List *joined =
+        aliased_join == 0 ? NIL : rt_fetch(aliased_join, query->rtable)->joinaliasvars;
+    for (int i = 0; i < list_length(joined); i++) {
+        const auto *own = pg::nth<Var>(joined, i);
+        if (IsA(own, Var) && own->varno == var->varno && own->varattno == var->varattno) {
+            var->varnosyn = aliased_join;
+            var->varattnosyn = static_cast<AttrNumber>(i + 1);
+            return column;
+        }
+    }
+    return aliased_join == 0 ? column : nullptr;
+}
+
+void pin_tables(const Context &context, Query *query, const Node *item, int aliased_join = 0) {
     check_stack_depth();
     if (IsA(item, JoinExpr)) {
         const auto *join = reinterpret_cast<const JoinExpr *>(item);
-        for (const Node *side :
-             pg::each<Node>(join->alias == nullptr ? pg::list_of({join->larg, join->rarg}) : NIL))
-            pin_tables(context, query, side);
+        for (const Node *side : {join->larg, join->rarg})
+            pin_tables(context, query, side,
+                       aliased_join == 0 && join->alias != nullptr ? join->rtindex : aliased_join);
         return;
     }
     const int number = reinterpret_cast<const RangeTblRef *>(item)->rtindex;
@@ -41,9 +56,14 @@ void pin_tables(const Context &context, Query *query, const Node *item) {
     const Roles roles = find_roles(columns, context.lineage_type,
                                    psprintf("table \"%s\"", entry->eref->aliasname), {false});
     FuncExpr *pin = castNode(FuncExpr, pg::function_call(pin_function(context), BOOLOID, {}));
-    for (const int column : {roles.time, roles.lineage, roles.probability})
-        pin->args = column == 0 ? pin->args : lappend(pin->args, expression_at(columns, column));
-    pg::add_conditions(query, pg::list_of({pin}));
+    for (const int column : {roles.time, roles.lineage, roles.probability}) {
+        if (Node *var = column == 0 ? nullptr
+                                    : as_seen_from_where(query, expression_at(columns, column),
+                                                         aliased_join))
+            pin->args = lappend(pin->args, var);
+    }
+    if (pin->args != NIL)
+        pg::add_conditions(query, pg::list_of({pin}));
 }
 
 char *column_list(const Sweep *sweep) {
