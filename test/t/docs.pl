@@ -20,6 +20,7 @@ for my $page ('README.md', glob "docs/*.md docs/*/*.md")
 	$node->safe_psql('postgres', 'DROP DATABASE IF EXISTS page');
 	$node->safe_psql('postgres', 'CREATE DATABASE page');
 	my $script = join "\\echo ---8<---\n", map { $_->{sql} } @blocks;
+	$node->safe_psql('page', 'CREATE EXTENSION tpset') if $script !~ /CREATE EXTENSION .*tpset|supermarket\.sql/;
 	IPC::Run::run(
 		[ 'psql', '-Xq', '--set=ON_ERROR_STOP=1', '--pset=footer=off', $node->connstr('page') ],
 		\$script, \my $out, \my $err);
