@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/aggregate/ties.h"
 #include "core/base/hash.h"
 #include "core/lineage/combine.h"
 #include "core/lineage/events.h"
@@ -14,6 +15,9 @@ namespace {
 // Beyond one for each row. Either takes well under a second to reach.
 constexpr std::size_t kMaxCandidates = std::size_t{1} << 18;
 constexpr std::size_t kMaxSteps = std::size_t{1} << 25;
+
+// So many rows have few candidates, whatever ties them.
+constexpr std::size_t kFewRows = 6;
 
 // The least values of the stretches between steps that the measure may fall into.
 void find_levels(const Measure &measure, Vector<Value> &levels) {
@@ -96,39 +100,67 @@ void Candidates::list_coarsely() {
 void Candidates::list_exactly() {
     const Vector<Measure> &measures = window_->measures;
     index_.assign(64, kMissing);
+    steps_ = 0;
+    has_ties_ = false;
     for (std::size_t m = 0; m < width_; m++)
         sum_[m] = measures[m].base;
     add(sum_.data());
-    sort_rows();
-
+    find_effects();
     // For a lone maximum, two rows give what one of them does.
     const bool rows_add_up = width_ - window_->grouped > 1 || measures[0].is_sum;
-    std::size_t steps = 0;
+    if (rows_add_up && rows_.size() > kFewRows && end_of_class(0) < rows_.size())
+        add_tied_rows();
+    sort_rows();
+
     for (std::size_t first = 0, end = 0; first < rows_.size(); first = end) {
         end = end_of_class(first);
         std::size_t from = 0;
         std::size_t to = rows_add_up ? count() : 1;
         for (std::size_t taken = first; taken < end && from < to; taken++) {
             const std::size_t fresh = count();
-            steps += to - from;
             for (std::size_t id = from; id < to; id++)
-                add(plus(static_cast<Id>(id), effect_of(rows_[first])));
+                add(plus(values_of(static_cast<Id>(id)), effect_of(rows_[first])));
             from = fresh;
             to = count();
-            if (to > kMaxCandidates + rows_.size() || steps > kMaxSteps + rows_.size())
-                refuse_enumeration(rows_.size());
         }
     }
 }
 
-void Candidates::sort_rows() {
-    effects_.assign(window_->rows.size() * width_, kNone);
+// Neighbours with one lineage hold together, so the first takes on the effects of the others.
+void Candidates::find_effects() {
+    const Vector<lineage::View> &lineages = window_->rows;
+    effects_.assign(lineages.size() * width_, kNone);
     for (std::size_t m = 0; m < width_; m++) {
         for (const Measure::Term &term : window_->measures[m].terms)
             effects_[term.row * width_ + m] = {term.amount};
     }
-    rows_.resize(window_->rows.size());
-    std::iota(rows_.begin(), rows_.end(), 0);
+    rows_.clear();
+    for (std::uint32_t row = 0; row < lineages.size(); row++) {
+        if (row > 0 && same_bytes(lineages[row], lineages[row - 1]))
+            std::copy_n(plus(effect_of(rows_.back()), effect_of(row)), width_,
+                        &effects_[rows_.back() * width_]);
+        else
+            rows_.push_back(row);
+    }
+}
+
+// A hundred alternatives of one choice have a hundred sums, not 2^100.
+void Candidates::add_tied_rows() {
+    Vector<Value> effect(width_);
+    for (const Tie &tie : take_ties(window_->rows, rows_)) {
+        const auto before = static_cast<Id>(count());
+        for (const Vector<std::uint32_t> &together : tie) {
+            std::fill(effect.begin(), effect.end(), kNone);
+            for (const std::uint32_t row : together)
+                std::copy_n(plus(effect.data(), effect_of(row)), width_, effect.begin());
+            for (Id id = 0; id < before; id++)
+                add(plus(values_of(id), effect.data()));
+        }
+        has_ties_ = true;
+    }
+}
+
+void Candidates::sort_rows() {
     if (!rows_.empty() && end_of_class(0) < rows_.size())
         paced_sort(rows_.begin(), rows_.end(), [&](std::uint32_t a, std::uint32_t b) {
             return std::lexicographical_compare(effect_of(a), effect_of(a) + width_, effect_of(b),
@@ -144,9 +176,9 @@ std::size_t Candidates::end_of_class(std::size_t first) const {
     return end;
 }
 
-const Value *Candidates::plus(Id id, const Value *effect) {
+const Value *Candidates::plus(const Value *values, const Value *effect) {
     for (std::size_t m = 0; m < width_; m++)
-        sum_[m] = window_->measures[m].plus(values_of(id)[m], effect[m]);
+        sum_[m] = window_->measures[m].plus(values[m], effect[m]);
     return sum_.data();
 }
 
@@ -163,6 +195,9 @@ Candidates::Id &Candidates::place_of(const Value *values) {
 }
 
 void Candidates::add(const Value *values) {
+    const std::size_t rows = window_->rows.size();
+    if (count() > kMaxCandidates + rows || ++steps_ > kMaxSteps + rows)
+        refuse_enumeration(rows);
     Id &place = place_of(values);
     if (place != kMissing)
         return;
@@ -176,8 +211,11 @@ void Candidates::add(const Value *values) {
 }
 
 bool Candidates::rows_are_independent() const {
+    if (has_ties_)
+        return false;
     lineage::Events all;
-    for (const lineage::View row : window_->rows) {
+    for (const std::uint32_t number : rows_) {
+        const lineage::View row = window_->rows[number];
         lineage::Events own;
         own.add_all(row);
         const std::size_t before = all.size();
@@ -223,8 +261,8 @@ bool Candidates::weigh(bool with_probabilities, std::size_t probability_memory) 
             host::poll();
             const std::size_t sources = reach;
             while (targets.size() < sources) {
-                targets.push_back(
-                    place_of(plus(static_cast<Id>(targets.size()), effect_of(rows_[first]))));
+                targets.push_back(place_of(
+                    plus(values_of(static_cast<Id>(targets.size())), effect_of(rows_[first]))));
                 reach = std::max<std::size_t>(reach, targets.back() + 1);
             }
             next.assign(reach, {0, false});

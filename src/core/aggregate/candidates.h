@@ -1,5 +1,5 @@
-// The values that a window's measures can take together, if each row may hold or not on its own.
-// Where rows share events, some of these candidates are impossible.
+// The values that a window's measures can take together. Where rows share events, some of these
+// candidates may be impossible.
 #pragma once
 
 #include <cstddef>
@@ -34,6 +34,7 @@ class Candidates {
     bool is_possible(std::size_t i) const { return masses_[order_[i]].possible; }
     double probability(std::size_t i) const { return masses_[order_[i]].probability; }
 
+    // Only for candidates that are not coarse.
     bool rows_are_independent() const;
 
   private:
@@ -51,20 +52,24 @@ class Candidates {
 
     void list_coarsely();
     void list_exactly();
+    void find_effects();
+    void add_tied_rows();
     void sort_rows();
     std::size_t end_of_class(std::size_t first) const;
     Id &place_of(const Value *values);
     void add(const Value *values);
-    const Value *plus(Id id, const Value *effect);
+    const Value *plus(const Value *values, const Value *effect);
 
     const Window *window_ = nullptr;
     std::size_t width_ = 0;
     bool coarse_ = false;
+    bool has_ties_ = false;
     Vector<Value> values_;
     Vector<Id> order_;
     Vector<Id> index_;            // a hash table
     Vector<Value> effects_;       // what each row adds to each measure
-    Vector<std::uint32_t> rows_;  // those with equal effects, a class, are neighbours
+    Vector<std::uint32_t> rows_;  // one for each lineage; a class, with equal effects, is together
+    std::size_t steps_ = 0;
     Vector<Value> sum_;
     Vector<Value> levels_;
     Vector<Mass> masses_;

@@ -14,6 +14,15 @@ constexpr int kFractionBits = 52;
 constexpr int kLeastExponent = -1074;
 constexpr int kDigitBits = 32;
 
+// std::ldexp(), without its call where a double has the power.
+double scaled(double value, int exponent) {
+    constexpr int kBias = 1023;
+    if (std::abs(exponent) >= kBias)
+        return std::ldexp(value, exponent);
+    const auto power = static_cast<std::uint64_t>(exponent + kBias) << kFractionBits;
+    return value * load<double>(reinterpret_cast<const char *>(&power));
+}
+
 }  // namespace
 
 void refuse_overflow() {
@@ -81,14 +90,18 @@ double ExactSum::magnitude(int sign) const {
         return -1;
     carried[high_ + 1] = static_cast<std::uint32_t>(carry);
 
-    // More bits than a double has, and below them a bit for whether any other is set.
     unsigned __int128 head = 0;
     int last = high_ + 2;
     while (last > low_ && head >> 64 == 0)
         head = head << kDigitBits | carried[--last];
+
+    // More bits than a double has, the last of which tells whether any further one is set.
+    const int excess = 63 - __builtin_clzll(static_cast<std::uint64_t>(head >> 62) | 1);
+    bool has_more = (head & ((std::uint64_t{1} << excess) - 1)) != 0;
     for (int i = low_; i < last; i++)
-        head |= carried[i] != 0;
-    return std::ldexp(static_cast<double>(head), last * kDigitBits + kLeastExponent);
+        has_more |= carried[i] != 0;
+    const auto leading = static_cast<std::int64_t>(head >> excess) | has_more;
+    return scaled(static_cast<double>(leading), last * kDigitBits + excess + kLeastExponent);
 }
 
 }  // namespace tpset::aggregate

@@ -136,9 +136,9 @@ void Outcomes::check_size() {
             bytes += box(number)[m].is_all() ? 0 : measure.is_sum ? 2 * term_bytes : term_bytes / 2;
     }
     effort_ += box_count() * rows;
-    if (bytes > kMaxLineageBytes ||
-        (has_sum && outcomes_.size() * candidates_.size() > kMaxEvaluation &&
-         !candidates_.rows_are_independent()))
+    if (bytes > kMaxLineageBytes || (has_sum && !candidates_.are_coarse() &&
+                                     outcomes_.size() * candidates_.size() > kMaxEvaluation &&
+                                     !candidates_.rows_are_independent()))
         refuse_enumeration(rows);
 }
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/base/pacer.h"
+#include "core/base/hash.h"
 
 namespace tpset::aggregate {
 namespace {
@@ -39,6 +39,28 @@ auto reversed(Order before) {
     return [before](const auto &a, const auto &b) { return before(b, a); };
 }
 
+// A quicksort that leaves pieces of up to `piece` items as they are. It has no branch on the
+// comparisons, which a processor could not foresee.
+template <typename Item, typename Order>
+void sort_roughly(Item *items, std::size_t count, std::size_t piece, Order before) {
+    while (count > piece) {
+        host::poll_stack();
+        std::swap(items[hash_word(count) % count], items[count - 1]);
+        const Item pivot = items[count - 1];
+        std::size_t lesser = 0;
+        for (std::size_t i = 0; i + 1 < count; i++) {
+            const Item item = items[i];
+            items[i] = items[lesser];
+            items[lesser] = item;
+            lesser += before(item, pivot);
+        }
+        std::swap(items[lesser], items[count - 1]);
+        sort_roughly(items, lesser, piece, before);
+        items += lesser + 1;
+        count -= lesser + 1;
+    }
+}
+
 }  // namespace
 
 ValidRows::ValidRows(sweep::Domain &domain, sort::Files &files, std::size_t memory, Mover *mover)
@@ -51,24 +73,37 @@ ValidRows::ValidRows(sweep::Domain &domain, sort::Files &files, std::size_t memo
 
 void ValidRows::pack() {
     if (domain_.points_decoded)
-        std::sort(loose_.begin(), loose_.end(), DecodedOrder());
+        pack(DecodedOrder());
     else
-        paced_sort(loose_.begin(), loose_.end(), DomainOrder{&domain_});
-    // What is in order is a heap.
-    const std::size_t kept = loose_.size() / 4;
-    for (std::size_t first = kept; first < loose_.size();)
-        first = pack_block(first);
-    loose_.resize(kept);
+        pack(DomainOrder{&domain_});
 }
 
-// Packs loose rows from `first` on, and returns the first that did not fit.
-std::size_t ValidRows::pack_block(std::size_t first) {
+template <typename Order>
+void ValidRows::pack(Order before) {
+    // The first row stays, whatever the others' order.
+    const std::size_t count = loose_.size();
+    sort_roughly(&loose_[1], count - 1, std::max<std::size_t>(count / kBlocksPerHeap / 2, 1),
+                 before);
+    const std::size_t kept = count / 8;
+    for (std::size_t first = kept, end = kept; first < count; first = end) {
+        for (std::size_t bytes = 0; end < count && bytes < loose_limit_ / kBlocksPerHeap; end++) {
+            bytes += kSlotCost + slots_[loose_[end].slot()].bytes.size();
+            if (before(loose_[end], loose_[first]))
+                std::swap(loose_[end], loose_[first]);
+        }
+        pack_block(first, end);
+    }
+    loose_.resize(kept);
+    for (std::size_t i = 1; i < kept; i++)
+        lift(i, loose_[i], before);
+}
+
+// The first of the rows ends first.
+void ValidRows::pack_block(std::size_t first, std::size_t end) {
     host::poll();
     const Entry block = claim(loose_[first].upper());
     buffer_.clear();
-    const std::size_t bytes_before = loose_bytes_;
-    for (; first < loose_.size() && bytes_before - loose_bytes_ < loose_limit_ / kBlocksPerHeap;
-         first++) {
+    for (; first < end; first++) {
         const Cut upper = loose_[first].upper();
         const Slot slot = loose_[first].slot();
         const Bytes payload = slots_[slot].bytes.view();
@@ -85,7 +120,6 @@ std::size_t ValidRows::pack_block(std::size_t first) {
         release(slot);
     }
     keep_block(block);
-    return first;
 }
 
 void ValidRows::keep_block(Entry entry) {

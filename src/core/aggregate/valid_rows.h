@@ -103,6 +103,7 @@ class ValidRows {
         sweep::HeldCut upper;  // for points by reference
     };
 
+    // In both orders the slot breaks ties, which would make a quicksort slow.
     // One wide comparison, so that sifting needs no branch.
     struct DecodedOrder {
         static __int128 key(const Entry &entry) {
@@ -115,7 +116,8 @@ class ValidRows {
     struct DomainOrder {
         sweep::Domain *domain;
         bool operator()(const Entry &a, const Entry &b) const {
-            return domain->before(a.upper(), b.upper());
+            return domain->before(a.upper(), b.upper()) ||
+                   (a.tag < b.tag && !domain->before(b.upper(), a.upper()));
         }
     };
 
@@ -176,7 +178,9 @@ class ValidRows {
     }
 
     void pack();
-    std::size_t pack_block(std::size_t first);
+    template <typename Order>
+    void pack(Order before);
+    void pack_block(std::size_t first, std::size_t end);
     void keep_block(Entry entry);
     void unpack();
     Bytes bytes_of(const Block &block, ByteBuffer &buffer) const;

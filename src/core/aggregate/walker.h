@@ -9,9 +9,8 @@
 #pragma once
 
 #include "core/aggregate/valid_rows.h"
-#include "core/base/error.h"
 #include "core/base/pacer.h"
-#include "core/sweep/sweep.h"
+#include "core/sweep/groups.h"
 
 namespace tpset::aggregate {
 
@@ -27,20 +26,23 @@ struct Setup {
 class Walker {
   public:
     Walker(const Setup &setup, ValidRows::Mover *mover)
-        : source_(setup.source),
-          domain_(*setup.domain),
+        : domain_(*setup.domain),
           statistics_(*setup.statistics),
           grouped_(setup.grouped),
+          groups_({sweep::Operation::Distinct, {setup.source, nullptr}, &domain_, &statistics_, 0}),
           valid_(domain_, *setup.files, setup.memory, mover) {}
 
     Cut position() const { return position_.get(); }
-    const sweep::Group &group() const { return group_; }
+    const sweep::Group &group() const { return groups_.group(); }
     const ValidRows &valid() const { return valid_; }
 
     // Whether the group may have a result from this stop to the next.
     bool in_window() const { return in_group_ && !(grouped_ && valid_.empty()); }
 
-    bool is_in_group(const Row &row) const { return order_of(row) == 0; }
+    bool is_in_group(const Row &row) const {
+        return row.code == group().code &&
+               domain_.order_of_keys(row.key(), group().key.view()) == 0;
+    }
 
     // Moves to the next cut at which a row starts or ends.
     template <typename Listener>
@@ -55,79 +57,40 @@ class Walker {
             listener.leave(valid_.first_slot(), valid_.first_payload());
             valid_.remove_first();
         }
-        while (head_in_group_ && !domain_.before(here, head_->lower())) {
-            pacer_.step();
-            if (domain_.before(head_->lower(), here))
-                refuse_disorder();
-            const Bytes payload = listener.payload_of(*head_);
-            listener.enter(valid_.add(head_->upper(), payload), payload);
-            step();
+        while (head() != nullptr && !domain_.before(here, head()->lower())) {
+            if (domain_.before(head()->lower(), here))
+                sweep::refuse_disorder();
+            const Bytes payload = listener.payload_of(*head());
+            listener.enter(valid_.add(head()->upper(), payload), payload);
+            groups_.step(sweep::kLeft);
         }
 
-        next_stop_ = head_in_group_ ? head_->lower() : kEnd;
+        next_stop_ = head() != nullptr ? head()->lower() : kEnd;
         if (!valid_.empty() && domain_.before(valid_.first_end(), next_stop_))
             next_stop_ = valid_.first_end();
-        in_group_ = grouped_ ? head_in_group_ || !valid_.empty() : here.edge != Edge::End;
+        in_group_ = grouped_ ? head() != nullptr || !valid_.empty() : here.edge != Edge::End;
         statistics_.windows += in_window();
         return true;
     }
 
   private:
-    void fetch() {
-        if (next_ == end_) {
-            const Rows rows = source_->next_rows();
-            next_ = rows.begin();
-            end_ = rows.end();
-        }
-        head_ = next_ == end_ ? nullptr : *next_++;
-    }
-
-    int order_of(const Row &row) const {
-        if (row.code != group_.code)
-            return row.code < group_.code ? -1 : 1;
-        return domain_.order_of_keys(row.key(), group_.key.view());
-    }
-
-    [[gnu::always_inline]] void step() {
-        fetch();
-        const int order = head_ == nullptr ? 1 : order_of(*head_);
-        if (order < 0)
-            refuse_disorder();
-        head_in_group_ = order == 0;
-    }
-
-    [[noreturn, gnu::noinline]] static void refuse_disorder() {
-        throw Error(Condition::DataException, "rows of an aggregation are out of order", {},
-                    "An index may be corrupt, perhaps after a change of collation. REINDEX it.");
-    }
+    const Row *head() const { return groups_.head(sweep::kLeft); }
 
     bool open_group() {
-        const bool is_first = group_.serial == 0;
-        if (is_first)
-            fetch();
-        head_in_group_ = head_ != nullptr;
-        if (!head_in_group_ && (grouped_ || !is_first))
+        const bool is_first = !std::exchange(has_started_, true);
+        if (!(grouped_ || is_first) || (!groups_.open_next() && grouped_))
             return false;
-        group_.serial++;
-        if (head_in_group_) {
-            group_.code = head_->code;
-            group_.key.assign(head_->key());
-        }
-        next_stop_ = grouped_ ? head_->lower() : kBeginning;
+        next_stop_ = grouped_ ? head()->lower() : kBeginning;
         return true;
     }
 
-    RowSource *source_;
     sweep::Domain &domain_;
     sweep::Statistics &statistics_;
     bool grouped_;
+    sweep::Groups groups_;
     ValidRows valid_;
 
-    const Row *const *next_ = nullptr;
-    const Row *const *end_ = nullptr;
-    const Row *head_ = nullptr;  // the first row that has not entered
-    bool head_in_group_ = false;
-    sweep::Group group_;
+    bool has_started_ = false;
     bool in_group_ = false;
     sweep::HeldCut position_;
     Cut next_stop_ = kBeginning;

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "core/aggregate/valid_rows.h"
+#include "core/aggregate/walker.h"
 #include "executor/aggregate/values.h"
 
 namespace tpset::executor {
@@ -22,19 +22,14 @@ class Accumulator : public HostAllocated {
     virtual NullableDatum value() = 0;
 };
 
-class PartialStates;
-
 // For a call with Method::Inverse over certain rows.
-std::unique_ptr<Accumulator> make_inverse(const Call &call, Scratch scratch);
+std::unique_ptr<Accumulator> make_inverse(const Call &call, Scratch scratch,
+                                          const aggregate::Setup &setup);
 
-// For a call with Method::Tree. Only some need `states`.
-bool needs_states(const Call &call);
-std::unique_ptr<Accumulator> make_tree(const Call &call, PartialStates *states);
+// For a call with Method::Tree.
+std::unique_ptr<Accumulator> make_tree(const Call &call);
 
 // For expected() over uncertain rows, none of which is impossible.
 std::unique_ptr<Accumulator> make_expectation(const Call &call, Scratch scratch);
-
-// Server side.
-Datum numeric_from_wide(__int128 value);
 
 }  // namespace tpset::executor

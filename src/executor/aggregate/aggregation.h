@@ -16,8 +16,7 @@ struct AggregationSetup {
     Calls calls;
     size_t shown;
     bool uncertain;
-    PartialStates **states;  // for each call that needs them
-    StockAgg *stock;         // if a call has Method::Rescan
+    StockAgg *stock;  // if a call has Method::Rescan
     FactReader *facts;
     ScanRow *scan;
     Scratch scratch;

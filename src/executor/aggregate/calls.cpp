@@ -1,5 +1,6 @@
 #include "executor/aggregate/calls.h"
 
+#include "executor/aggregate/partial_states.h"
 #include "pg/settings.h"
 #include "pg/types.h"
 
@@ -71,6 +72,10 @@ Function function_of(const FormData_pg_aggregate &aggregate) {
     return strcmp(get_opname(aggregate.aggsortop), "<") == 0 ? Function::Min : Function::Max;
 }
 
+const Var *first_argument(const Call &call) {
+    return castNode(Var, pg::nth<TargetEntry>(call.aggref->args, 0)->expr);
+}
+
 Number number_of(Oid type) {
     return pg::likeness_of(type, InvalidOid) == pg::Likeness::Integer ? Number::Integer
            : type == FLOAT4OID                                        ? Number::Float4
@@ -91,6 +96,13 @@ bool has_partial_states(const Call &call) {
            aggregate.aggfnoid != F_STRING_AGG_BYTEA_BYTEA;
 }
 
+bool can_tally(const Call &call) {
+    if (call.function == Function::Other || call.aggref->aggorder != NIL)
+        return false;
+    const Var *argument = first_argument(call);
+    return pg::likeness_of(argument->vartype, argument->varcollid) != pg::Likeness::Opaque;
+}
+
 Method method_of(const Call &call, bool uncertain) {
     const bool has_inverse = call.function != Function::Other && !call.is_extreme();
     if (uncertain && call.expected)
@@ -99,7 +111,7 @@ Method method_of(const Call &call, bool uncertain) {
     // An order can decide how floats round, or which of 1.0 and 1.00 is kept.
     const bool ignores_order = call.function == Function::Count ||
                                (call.function != Function::Other && call.number == Number::Integer);
-    if (!settings::enable_running_state || call.distinct ||
+    if (!settings::enable_running_state || (call.distinct && !can_tally(call)) ||
         (call.aggref->aggorder != NIL && !ignores_order))
         return Method::Rescan;
     return has_inverse ? Method::Inverse : has_partial_states(call) ? Method::Tree : Method::Rescan;
@@ -146,7 +158,7 @@ void prepare_arguments(Call &call, const List *facts) {
     if (call.argument < 0 || call.function == Function::Other)
         return;
 
-    const Var *first = castNode(Var, pg::nth<TargetEntry>(aggref->args, 0)->expr);
+    const Var *first = first_argument(call);
     get_typlenbyval(first->vartype, &call.argument_length, &call.argument_by_value);
     // Another's aggregate may have an order of its own.
     if (aggref->aggfnoid < FirstGenbkiObjectId)
@@ -181,9 +193,17 @@ void prepare_result(Call &call) {
         call.equality = function_info(get_opcode(equals));
 }
 
+void prepare_states(Call &call, EState *estate) {
+    if (call.number != Number::None && call.number != Number::Numeric)
+        return;
+    call.states = pg::allocated(PartialStates(call, estate));
+    if (!call.states->start_is_neutral())
+        call.method = Method::Rescan;
+}
+
 }  // namespace
 
-Calls prepare_calls(const AggregateSpec &spec, const List *facts) {
+Calls prepare_calls(const AggregateSpec &spec, const List *facts, EState *estate) {
     const int count = list_length(spec.aggregates);
     Call *calls = palloc0_array(Call, count);
     for (int i = 0; i < count; i++) {
@@ -201,8 +221,10 @@ Calls prepare_calls(const AggregateSpec &spec, const List *facts) {
         call.expected = list_member_int(spec.expected, i);
         prepare_arguments(call, facts);
         prepare_result(call);
-        call.method = method_of(call, spec.uncertain);
         check_privileges(call);
+        call.method = method_of(call, spec.uncertain);
+        if (call.method == Method::Tree)
+            prepare_states(call, estate);
     }
     return {calls, static_cast<size_t>(count)};
 }

@@ -31,11 +31,14 @@ enum class Method {
 // How the first argument can be read.
 enum class Number { Integer, Float4, Float8, Numeric, None };
 
+class PartialStates;
+
 struct Call {
     Aggref *aggref;  // its Vars are OUTER_VAR, and count the facts from 1
     const FormData_pg_aggregate *definition;
     Function function;
     Method method;
+    PartialStates *states;  // for a Tree, unless the arguments can stand for themselves
     bool distinct;
     bool expected;
     int filter;  // a fact, or -1
@@ -73,6 +76,6 @@ struct Call {
 using Calls = Span<Call>;
 
 // Also checks that the user may execute them. `facts` are the input's columns in Layout::facts.
-Calls prepare_calls(const AggregateSpec &spec, const List *facts);
+Calls prepare_calls(const AggregateSpec &spec, const List *facts, EState *estate);
 
 }  // namespace tpset::executor

@@ -3,6 +3,8 @@
 #include "executor/aggregate/accumulator.h"
 
 #include "core/aggregate/exact_sum.h"
+#include "core/aggregate/tally.h"
+#include "executor/aggregate/numerics.h"
 
 extern "C" {
 #include "catalog/pg_type.h"
@@ -12,10 +14,6 @@ extern "C" {
 
 namespace tpset::executor {
 namespace {
-
-Datum numeric_from(int64 value) {
-    return NumericGetDatum(int64_to_numeric(value));
-}
 
 // Total has change(Datum, int times) and result(), which is asked only if there are rows.
 template <typename Total>
@@ -66,10 +64,8 @@ class IntegerTotal {
         if (call_.aggref->aggtype == INT8OID)
             return Int64GetDatum(static_cast<int64>(sum_));
         return scratch_.ask([&] {
-            const Datum sum = numeric_from_wide(sum_);
-            return call_.function == Function::Sum
-                       ? sum
-                       : DirectFunctionCall2(numeric_div, sum, numeric_from(count));
+            return call_.function == Function::Sum ? numeric_from_wide(sum_)
+                                                   : numeric_mean(sum_, count);
         });
     }
 
@@ -142,7 +138,7 @@ class NumericTotal {
         if (call_.function == Function::Sum)
             return sum;
         return scratch_.ask(
-            [&] { return DirectFunctionCall2(numeric_div, sum, numeric_from(count)); });
+            [&] { return DirectFunctionCall2(numeric_div, sum, numeric_from_wide(count)); });
     }
 
   private:
@@ -161,18 +157,37 @@ class NumericTotal {
     aggregate::NonFinite non_finite_;
 };
 
-}  // namespace
+// Passes on the first row that has a value and the last. Bytes must decide which values are equal.
+class Distinct final : public Accumulator {
+  public:
+    Distinct(const Call &call, std::unique_ptr<Accumulator> of_values,
+             const aggregate::Setup &setup)
+        : call_(call), of_values_(std::move(of_values)), tally_(*setup.files, setup.memory) {}
 
-Datum numeric_from_wide(__int128 value) {
-    if (value == static_cast<int64>(value))
-        return numeric_from(static_cast<int64>(value));
-    constexpr int64 kBase = 1000000000000000000;
-    const Datum high =
-        DirectFunctionCall2(numeric_mul, numeric_from_wide(value / kBase), numeric_from(kBase));
-    return DirectFunctionCall2(numeric_add, high, numeric_from(static_cast<int64>(value % kBase)));
-}
+    void add(Slot slot, const Facts &facts) override {
+        if (call_.takes(facts) && tally_.add(bytes_of(facts.values[call_.argument])))
+            of_values_->add(slot, facts);
+    }
 
-std::unique_ptr<Accumulator> make_inverse(const Call &call, Scratch scratch) {
+    void remove(Slot slot, const Facts &facts) override {
+        if (call_.takes(facts) && tally_.remove(bytes_of(facts.values[call_.argument])))
+            of_values_->remove(slot, facts);
+    }
+
+    NullableDatum value() override { return of_values_->value(); }
+
+  private:
+    Bytes bytes_of(const Datum &value) const {
+        return call_.argument_by_value ? Bytes(reinterpret_cast<const char *>(&value), sizeof value)
+                                       : image_of(value, call_.argument_length);
+    }
+
+    const Call &call_;
+    std::unique_ptr<Accumulator> of_values_;
+    aggregate::Tally tally_;
+};
+
+std::unique_ptr<Accumulator> over_all_rows(const Call &call, Scratch scratch) {
     if (call.function == Function::Count)
         return std::make_unique<Count>(call);
     if (call.number == Number::Integer)
@@ -180,6 +195,15 @@ std::unique_ptr<Accumulator> make_inverse(const Call &call, Scratch scratch) {
     if (call.number == Number::Numeric)
         return std::make_unique<Inverse<NumericTotal>>(call, scratch);
     return std::make_unique<Inverse<FloatTotal>>(call, scratch);
+}
+
+}  // namespace
+
+std::unique_ptr<Accumulator> make_inverse(const Call &call, Scratch scratch,
+                                          const aggregate::Setup &setup) {
+    if (call.distinct)
+        return std::make_unique<Distinct>(call, over_all_rows(call, scratch), setup);
+    return over_all_rows(call, scratch);
 }
 
 }  // namespace tpset::executor

@@ -10,7 +10,6 @@
 // that it can take are listed with their lineages (core/aggregate/outcomes.h). A result row stays
 // open for as long as its values and its lineage stay the same, so the result needs no merging.
 #include "executor/aggregate/aggregation.h"
-#include "executor/aggregate/partial_states.h"
 #include "executor/server_domain.h"
 #include "executor/sweep_node.h"
 
@@ -31,22 +30,23 @@ class AggregateNode final : public SweepNode {
         RowReader &reader = inputs_[0].reader;
         const List *facts = reader.layout().facts;
         TupleDesc input = ExecGetResultType(inputs_[0].plan);
-        calls_ = prepare_calls(own_, facts);
+        calls_ = prepare_calls(own_, facts, node->ss.ps.state);
         facts_.init(reader.facts, facts, input);
         scan_.init(node, spec_.sources, &reader, calls_, own_.shown);
         domain_.init(node, inputs_, nullptr);
 
-        states_ = palloc0_array(PartialStates *, calls_.size());
-        for (size_t i = 0; i < calls_.size(); i++) {
-            if (calls_[i].method == Method::Tree && needs_states(calls_[i])) {
-                states_[i] = pg::allocated(PartialStates(calls_[i], node->ss.ps.state));
-                tree_count_++;
-            } else if (calls_[i].method == Method::Rescan && stock_ == nullptr && !enumerates()) {
-                stock_ = new (palloc_object(StockAgg))
-                    StockAgg(calls_, pg::nth<List>(plan()->custom_exprs, kArguments), reader.facts,
-                             facts, input);
-            }
+        bool rescans = false;
+        for (const Call &call : calls_) {
+            rescans |= call.method == Method::Rescan;
+            // A tree of states or a tally of values is about as large as the rows.
+            memory_shares_ += call.method == Method::Tree
+                                  ? call.states != nullptr
+                                  : call.method == Method::Inverse && call.distinct;
         }
+        if (rescans && !enumerates())
+            stock_ = new (palloc_object(StockAgg))
+                StockAgg(calls_, pg::nth<List>(plan()->custom_exprs, kArguments), reader.facts,
+                         facts, input);
     }
 
     void end() {
@@ -78,14 +78,12 @@ class AggregateNode final : public SweepNode {
     MemoryContext per_tuple() const { return node_->ss.ps.ps_ExprContext->ecxt_per_tuple_memory; }
 
     void open() override {
-        // A tree has about two states for each row.
-        const size_t memory = static_cast<size_t>(work_mem) * 1024 / (1 + tree_count_);
+        const size_t memory = static_cast<size_t>(work_mem) * 1024 / memory_shares_;
         const AggregationSetup setup = {
             {inputs_[0].source(), &domain_, &files_, &statistics_, memory, own_.grouped},
             calls_,
             static_cast<size_t>(own_.shown),
             own_.uncertain,
-            states_,
             stock_,
             &facts_,
             &scan_,
@@ -119,8 +117,7 @@ class AggregateNode final : public SweepNode {
     ScanRow scan_;
     ServerDomain domain_;
     TempFiles files_;
-    PartialStates **states_ = nullptr;
-    size_t tree_count_ = 0;
+    size_t memory_shares_ = 1;
     StockAgg *stock_ = nullptr;
     Aggregation *aggregation_ = nullptr;
 };

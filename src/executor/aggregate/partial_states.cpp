@@ -129,6 +129,13 @@ PartialStates::State PartialStates::freeze(NullableDatum state) {
     return {{state.isnull ? 0 : flattened(state.value, length_), state.isnull}, false};
 }
 
+bool PartialStates::start_is_neutral() {
+    if (initial_.isnull)
+        return true;
+    const NullableDatum twice = combine(initial_, initial_).datum;
+    return !twice.isnull && datumIsEqual(twice.value, initial_.value, by_value_, length_);
+}
+
 PartialStates::State PartialStates::of_row(const Facts &facts) {
     for (int i = 1; i < transition_->nargs; i++) {
         const TargetEntry *argument = pg::nth<TargetEntry>(call_.aggref->args, i - 1);

@@ -21,6 +21,9 @@ class PartialStates {
     int16 length() const { return length_; }
     bool by_value() const { return by_value_; }
 
+    // If not, it would count once for each row instead of once in all.
+    bool start_is_neutral();
+
     // Each result is valid until the next call.
     State of_row(const Facts &facts);
     State combine(NullableDatum a, NullableDatum b);

@@ -25,8 +25,9 @@ class SingleValued final : public Aggregation, private aggregate::ValidRows::Mov
             if (call.method == Method::Rescan)
                 continue;
             running_.push_back({setup.uncertain ? make_expectation(call, setup.scratch)
-                                : call.method == Method::Tree ? make_tree(call, setup.states[i])
-                                                              : make_inverse(call, setup.scratch),
+                                : call.method == Method::Tree
+                                    ? make_tree(call)
+                                    : make_inverse(call, setup.scratch, setup.walk),
                                 i});
         }
     }
@@ -37,7 +38,9 @@ class SingleValued final : public Aggregation, private aggregate::ValidRows::Mov
         if (!setup_.uncertain)
             return row.facts();
         const size_t memory = settings::probability_bytes();
-        const double p = probability::exact(row.lineage(), memory);
+        const double p = lineage::tag_of(row.lineage()) == lineage::Tag::Event
+                             ? lineage::Tokens(row.lineage()).next().p
+                             : probability::exact(row.lineage(), memory);
         const Preface preface = {p > 0 || probability::possible(row.lineage(), memory) ? p : -1,
                                  row.facts_size};
         payload_.clear();

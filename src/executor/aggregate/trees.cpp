@@ -65,7 +65,7 @@ class StateTree final : public Accumulator {
     using State = PartialStates::State;
 
   public:
-    StateTree(const Call &call, PartialStates &states) : call_(call), states_(states) {}
+    explicit StateTree(const Call &call) : call_(call), states_(*call.states) {}
 
     void add(Slot slot, const Facts &facts) override {
         if (!call_.passes_filter(facts))
@@ -150,13 +150,9 @@ class StateTree final : public Accumulator {
 
 }  // namespace
 
-bool needs_states(const Call &call) {
-    return call.number == Number::None || call.number == Number::Numeric;
-}
-
-std::unique_ptr<Accumulator> make_tree(const Call &call, PartialStates *states) {
-    if (needs_states(call))
-        return std::make_unique<StateTree>(call, *states);
+std::unique_ptr<Accumulator> make_tree(const Call &call) {
+    if (call.states != nullptr)
+        return std::make_unique<StateTree>(call);
     return std::make_unique<Extreme>(call);
 }
 

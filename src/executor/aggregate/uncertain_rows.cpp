@@ -1,6 +1,7 @@
 #include "executor/aggregate/uncertain_rows.h"
 
 #include "core/lineage/combine.h"
+#include "executor/aggregate/numerics.h"
 #include "pg/settings.h"
 
 extern "C" {
@@ -62,7 +63,7 @@ void CertainPart::change(Slot slot, Bytes bytes, int times) {
         if (!call.is_extreme())
             continue;
         if (part.extreme == nullptr)
-            part.extreme = make_tree(call, setup_.states[i]);
+            part.extreme = make_tree(call);
         if (times > 0)
             part.extreme->add(slot, facts);
         else

@@ -55,7 +55,7 @@ class HeldDatum {
         datum_.value = PointerGetDatum(image_.data());
     }
 
-    bool is_identical_to(NullableDatum other, int16 length, bool by_value) const {
+    bool is_identical_to(const NullableDatum &other, int16 length, bool by_value) const {
         if (datum_.isnull || other.isnull)
             return datum_.isnull == other.isnull;
         return by_value ? datum_.value == other.value
@@ -67,17 +67,19 @@ class HeldDatum {
     ByteBuffer image_;
 };
 
-// Whether a call's result is the same fact as one that is held.
-inline bool is_same_result(const Call &call, const HeldDatum &held, NullableDatum value,
-                           const Scratch &scratch) {
-    if (held.is_identical_to(value, call.length, call.by_value))
-        return true;
-    if (call.equality == nullptr || held.get().isnull || value.isnull)
-        return false;
+[[gnu::noinline]] inline bool are_equal(const Call &call, Datum a, Datum b,
+                                        const Scratch &scratch) {
     return scratch.ask([&] {
-        return DatumGetBool(FunctionCall2Coll(call.equality, call.aggref->aggcollid,
-                                              held.get().value, value.value));
+        return DatumGetBool(FunctionCall2Coll(call.equality, call.aggref->aggcollid, a, b));
     });
+}
+
+// Whether a call's result is the same fact as one that is held.
+inline bool is_same_result(const Call &call, const HeldDatum &held, const NullableDatum &value,
+                           const Scratch &scratch) {
+    return held.is_identical_to(value, call.length, call.by_value) ||
+           (call.equality != nullptr && !held.get().isnull && !value.isnull &&
+            are_equal(call, held.get().value, value.value, scratch));
 }
 
 // In the call's order, which for Min and Max has the winner first.
