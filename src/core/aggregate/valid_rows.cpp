@@ -10,7 +10,12 @@ namespace {
 // What the loose rows may take. Less would make too many blocks, and more would leave the cache.
 constexpr std::size_t kMinLooseBytes = std::size_t{256} << 10;
 constexpr std::size_t kMaxLooseBytes = std::size_t{2} << 20;
-constexpr std::size_t kBlocksPerHeap = 32;
+
+// What the rows of a block took while they were loose. Small blocks are seldom packed twice, but
+// each takes a slot, so they grow with their number.
+std::size_t block_size(std::size_t blocks, std::size_t loose_limit) {
+    return std::clamp(8 * blocks, kMinLooseBytes / 16, loose_limit / 16);
+}
 
 // A row in a block. The bytes of a point by reference follow, and then the payload.
 struct [[gnu::packed]] Header {
@@ -82,12 +87,12 @@ template <typename Order>
 void ValidRows::pack(Order before) {
     // The first row stays, whatever the others' order.
     const std::size_t count = loose_.size();
-    sort_roughly(&loose_[1], count - 1, std::max<std::size_t>(count / kBlocksPerHeap / 2, 1),
-                 before);
+    const std::size_t limit = block_size(blocks_.size(), loose_limit_);
+    sort_roughly(&loose_[1], count - 1, 1 + count * limit / loose_bytes_ / 2, before);
     const std::size_t kept = count / 8;
     for (std::size_t first = kept, end = kept; first < count; first = end) {
-        for (std::size_t bytes = 0; end < count && bytes < loose_limit_ / kBlocksPerHeap; end++) {
-            bytes += kSlotCost + slots_[loose_[end].slot()].bytes.size();
+        for (std::size_t bytes = 0; end < count && bytes < limit; end++) {
+            bytes += kSlotCost + heads_[loose_[end].slot()].size;
             if (before(loose_[end], loose_[first]))
                 std::swap(loose_[end], loose_[first]);
         }
@@ -106,7 +111,7 @@ void ValidRows::pack_block(std::size_t first, std::size_t end) {
     for (; first < end; first++) {
         const Cut upper = loose_[first].upper();
         const Slot slot = loose_[first].slot();
-        const Bytes payload = slots_[slot].bytes.view();
+        const Bytes payload = payload_in(slot);
         const Bytes point = domain_.points_by_reference && upper.is_bounded()
                                 ? domain_.point_bytes(upper.point)
                                 : Bytes();
@@ -182,7 +187,7 @@ void ValidRows::Reader::rewind() {
 
 bool ValidRows::Reader::next(Bytes &payload) {
     if (loose_ < rows_.loose_.size()) {
-        payload = rows_.slots_[rows_.loose_[loose_++].slot()].bytes.view();
+        payload = rows_.payload_in(rows_.loose_[loose_++].slot());
         return true;
     }
     if (unread_.empty()) {

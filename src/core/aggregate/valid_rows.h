@@ -64,7 +64,7 @@ class ValidRows {
     // Of the row that ends first. Valid until the next change.
     Cut first_end() const { return loose_.front().upper(); }
     Slot first_slot() const { return loose_.front().slot(); }
-    Bytes first_payload() const { return slots_[first_slot()].bytes.view(); }
+    Bytes first_payload() const { return payload_in(first_slot()); }
 
     void remove_first() {
         release(first_slot());
@@ -78,8 +78,8 @@ class ValidRows {
 
   private:
     static constexpr std::size_t kMinLoose = 16;
-    static constexpr std::size_t kSlotCost = 192;  // beyond the payload
-    static constexpr std::size_t kKeptBuffer = 128;
+    static constexpr std::size_t kSlotCost = 160;  // beyond the payload
+    static constexpr std::size_t kKeptBuffer = 64;
 
     struct Entry {
         std::uint64_t tag;  // the edge, above the slot
@@ -98,8 +98,14 @@ class ValidRows {
         std::size_t size;
     };
 
+    // Most rows need no more of their slot than this.
+    struct Head {
+        std::uint32_t size;
+        char bytes[28];  // the payload, if it fits
+    };
+
     struct Contents {
-        ByteBuffer bytes;
+        ByteBuffer bytes;      // a longer payload, or a block
         sweep::HeldCut upper;  // for points by reference
     };
 
@@ -121,10 +127,17 @@ class ValidRows {
         }
     };
 
+    Bytes payload_in(Slot slot) const {
+        const Head &head = heads_[slot];
+        return head.size <= sizeof head.bytes ? Bytes(head.bytes, head.size)
+                                              : slots_[slot].bytes.view();
+    }
+
     Entry claim(Cut upper) {
         if (free_.empty()) {
             free_.push_back(static_cast<Slot>(slots_.size()));
             slots_.emplace_back();
+            heads_.emplace_back();
         }
         const Slot slot = free_.back();
         free_.pop_back();
@@ -136,7 +149,12 @@ class ValidRows {
 
     Slot add_loose(Cut upper, Bytes payload) {
         const Entry entry = claim(upper);
-        slots_[entry.slot()].bytes.assign(payload);
+        Head &head = heads_[entry.slot()];
+        head.size = static_cast<std::uint32_t>(payload.size());
+        if (payload.size() <= sizeof head.bytes)
+            copy_bytes(head.bytes, payload);
+        else
+            slots_[entry.slot()].bytes.assign(payload);
         loose_bytes_ += kSlotCost + payload.size();
         loose_.emplace_back();
         if (domain_.points_decoded)
@@ -147,10 +165,9 @@ class ValidRows {
     }
 
     void release(Slot slot) {
-        ByteBuffer &bytes = slots_[slot].bytes;
-        loose_bytes_ -= kSlotCost + bytes.size();
-        if (bytes.size() > kKeptBuffer)
-            bytes = {};
+        loose_bytes_ -= kSlotCost + heads_[slot].size;
+        if (heads_[slot].size > kKeptBuffer)
+            slots_[slot].bytes = {};
         free_.push_back(slot);
     }
 
@@ -193,6 +210,7 @@ class ValidRows {
 
     Vector<Entry> loose_;   // a heap, which has the first end of all
     Vector<Block> blocks_;  // a heap
+    Vector<Head> heads_;
     Vector<Contents> slots_;
     Vector<Slot> free_;
     std::size_t loose_bytes_ = 0;
