@@ -6,14 +6,20 @@
 
 namespace tpset::pg {
 
-// A transition function's body: `update(State *)` runs in the core, gets nullptr on the first row
-// and returns the state.
-template <typename State, typename Update>
-Datum transition(FunctionCallInfo fcinfo, Update update) {
+// Only there may a function change its first argument.
+inline MemoryContext aggregate_context(FunctionCallInfo fcinfo) {
     MemoryContext context = nullptr;
     if (AggCheckCallContext(fcinfo, &context) == 0)
         ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
                 errmsg("aggregate transition function called outside an aggregate"));
+    return context;
+}
+
+// A transition function's body: `update(State *)` runs in the core, gets nullptr on the first row
+// and returns the state.
+template <typename State, typename Update>
+Datum transition(FunctionCallInfo fcinfo, Update update) {
+    MemoryContext context = aggregate_context(fcinfo);
     auto *state = PG_ARGISNULL(0) ? nullptr : reinterpret_cast<State *>(PG_GETARG_POINTER(0));
 
     MemoryContext outer = MemoryContextSwitchTo(context);

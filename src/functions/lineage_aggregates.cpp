@@ -1,4 +1,7 @@
-// lineage_and() and lineage_or().
+// lineage_and(), lineage_or() and lineage_at_least().
+//
+// Their state is an Accumulator as a varlena of type lineage_state, which is changed in place for
+// as long as it has room. Unlike a state of type internal, that can also travel between shards.
 #include "functions/aggregate.h"
 #include "functions/arguments.h"
 
@@ -6,32 +9,96 @@
 
 using namespace tpset;
 using lineage::Accumulator;
+using lineage::Tag;
 
 namespace {
 
-Datum accumulate(FunctionCallInfo fcinfo, lineage::Tag junction) {
+Accumulator *state_argument(FunctionCallInfo fcinfo, int n) {
+    return PG_ARGISNULL(n) ? nullptr : reinterpret_cast<Accumulator *>(PG_GETARG_VARLENA_P(n));
+}
+
+Accumulator *as_varlena(Accumulator *state) {
+    SET_VARSIZE(state, state->size());
+    return state;
+}
+
+// Core side.
+Accumulator *added(Accumulator *state, Tag kind, int32 k, lineage::View formula) {
+    if (state != nullptr) {
+        state->check_purpose(kind, k);
+        return as_varlena(state->add(formula));
+    }
+    return as_varlena(Accumulator::make(kind, k, formula));
+}
+
+// The server moves a new block into the aggregate's context, and frees the old one.
+Datum accumulate(FunctionCallInfo fcinfo, Tag kind, int32 k) {
+    const int last = PG_NARGS() - 1;
+    if (PG_ARGISNULL(last))
+        return pg::unchanged_state(fcinfo);
+    pg::aggregate_context(fcinfo);
+    const lineage::View formula = pg::lineage_argument(fcinfo, last);
+    Accumulator *state = state_argument(fcinfo, 0);
+    PG_RETURN_POINTER(pg::in_core([&] { return added(state, kind, k, formula); }));
+}
+
+// For the catalog of version 1.0, in which the state is of type internal.
+Datum accumulate_internal(FunctionCallInfo fcinfo, Tag kind) {
     if (PG_ARGISNULL(1))
         return pg::unchanged_state(fcinfo);
     const lineage::View formula = pg::lineage_argument(fcinfo, 1);
     return pg::transition<Accumulator>(fcinfo, [&](Accumulator *state) {
-        if (state == nullptr)
-            state = new Accumulator(junction);
-        state->add(formula);
-        return state;
+        Accumulator *next = added(state, kind, 0, formula);
+        if (state != nullptr && state != next)
+            host::release(state);
+        return next;
     });
 }
 
 }  // namespace
 
+TPSET_FUNCTION(lineage_and_add) {
+    return accumulate(fcinfo, Tag::And, 0);
+}
+
+TPSET_FUNCTION(lineage_or_add) {
+    return accumulate(fcinfo, Tag::Or, 0);
+}
+
+TPSET_FUNCTION(lineage_at_least_add) {
+    if (PG_ARGISNULL(1))
+        ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED), errmsg("k must not be null"));
+    return accumulate(fcinfo, Tag::AtLeast, PG_GETARG_INT32(1));
+}
+
 TPSET_FUNCTION(lineage_and_step) {
-    return accumulate(fcinfo, lineage::Tag::And);
+    return accumulate_internal(fcinfo, Tag::And);
 }
 
 TPSET_FUNCTION(lineage_or_step) {
-    return accumulate(fcinfo, lineage::Tag::Or);
+    return accumulate_internal(fcinfo, Tag::Or);
+}
+
+TPSET_FUNCTION(lineage_combine) {
+    pg::aggregate_context(fcinfo);
+    Accumulator *state = state_argument(fcinfo, 0);
+    const Accumulator *other = state_argument(fcinfo, 1);
+    PG_RETURN_POINTER(pg::in_core([&] { return as_varlena(state->add(*other)); }));
 }
 
 TPSET_FUNCTION(lineage_final) {
-    const auto *state = reinterpret_cast<Accumulator *>(PG_GETARG_POINTER(0));
+    const Accumulator *state = state_argument(fcinfo, 0);
     return pg::make_lineage([&](ByteBuffer &out) { state->result(out); });
+}
+
+TPSET_FUNCTION(lineage_state_in) {
+    const Bytes text = pg::to_utf8(PG_GETARG_CSTRING(0));
+    PG_RETURN_POINTER(
+        pg::in_core([&] { return as_varlena(Accumulator::parse(text)); }, fcinfo->context));
+}
+
+TPSET_FUNCTION(lineage_state_out) {
+    const Accumulator *state = state_argument(fcinfo, 0);
+    const Bytes text = pg::printed([&](ByteBuffer &out) { state->print(out); });
+    PG_RETURN_CSTRING(pg::from_utf8(text).data());
 }

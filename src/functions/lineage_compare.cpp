@@ -2,6 +2,7 @@
 // order and the hash are part of the format.
 #include "functions/arguments.h"
 
+#include "core/lineage/layout.h"
 #include "core/lineage/order.h"
 
 extern "C" {
@@ -17,7 +18,7 @@ struct Argument {
     Argument(FunctionCallInfo fcinfo, int n)
         : given(PG_GETARG_POINTER(n)),
           plain(PG_DETOAST_DATUM_PACKED(PG_GETARG_DATUM(n))),
-          formula(pg::lineage_from_datum(PointerGetDatum(plain))) {}
+          formula(pg::stored_lineage(PointerGetDatum(plain))) {}
 
     void release() const {
         if (plain != given)
@@ -38,11 +39,27 @@ int compare_arguments(FunctionCallInfo fcinfo) {
     return order;
 }
 
+// Calls no function that can jump.
+uint64 hash_of_bytes(Bytes bytes, uint64 seed) {
+    return hash_bytes_extended(reinterpret_cast<const unsigned char *>(bytes.data()),
+                               static_cast<int>(bytes.size()), seed);
+}
+
+// A formula that version 1 can hold is hashed as the tree that it is there.
+uint64 hash_of_shared(lineage::View formula, uint64 seed) {
+    const lineage::Layout layout(formula);
+    if (!layout.fits_plain_version())
+        return hash_of_bytes(formula, seed);
+    ByteBuffer tree;
+    layout.append_tree(tree);
+    return hash_of_bytes(tree.view(), seed);
+}
+
 uint64 hash_argument(FunctionCallInfo fcinfo, uint64 seed) {
     const Argument a(fcinfo, 0);
-    const uint64 hash =
-        hash_bytes_extended(reinterpret_cast<const unsigned char *>(a.formula.data()),
-                            static_cast<int>(a.formula.size()), seed);
+    const uint64 hash = lineage::is_shared(a.formula)
+                            ? pg::in_core([&] { return hash_of_shared(a.formula, seed); })
+                            : hash_of_bytes(a.formula, seed);
     a.release();
     return hash;
 }

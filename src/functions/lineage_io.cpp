@@ -4,6 +4,7 @@
 #include "core/lineage/events.h"
 #include "core/lineage/parse.h"
 #include "core/lineage/print.h"
+#include "pg/settings.h"
 
 extern "C" {
 #include "libpq/pqformat.h"
@@ -13,6 +14,25 @@ extern "C" {
 using namespace tpset;
 using lineage::Notation;
 
+namespace {
+
+lineage::Sharing sharing() {
+    return static_cast<lineage::Sharing>(settings::lineage_output);
+}
+
+// Sharing a tree's repeats only to expand them again would be a waste.
+lineage::View argument_to_print(FunctionCallInfo fcinfo) {
+    return sharing() == lineage::Sharing::Expanded ? pg::stored_lineage(PG_GETARG_DATUM(0))
+                                                   : pg::lineage_argument(fcinfo, 0);
+}
+
+Bytes text_of_argument(FunctionCallInfo fcinfo, Notation notation) {
+    const lineage::View formula = argument_to_print(fcinfo);
+    return pg::printed([&](ByteBuffer &out) { print(formula, notation, sharing(), out); });
+}
+
+}  // namespace
+
 TPSET_FUNCTION(lineage_in) {
     const Bytes text = pg::to_utf8(PG_GETARG_CSTRING(0));
     return pg::make_lineage([&](ByteBuffer &out) { lineage::parse_text(text, out); },
@@ -20,9 +40,7 @@ TPSET_FUNCTION(lineage_in) {
 }
 
 TPSET_FUNCTION(lineage_out) {
-    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
-    const Bytes text = pg::printed([&](ByteBuffer &out) { print(formula, Notation::Full, out); });
-    PG_RETURN_CSTRING(pg::from_utf8(text).data());
+    PG_RETURN_CSTRING(pg::from_utf8(text_of_argument(fcinfo, Notation::Full)).data());
 }
 
 TPSET_FUNCTION(lineage_recv) {
@@ -41,15 +59,17 @@ TPSET_FUNCTION(lineage_recv) {
     return result;
 }
 
-// The binary form is the stored one, which is the same on every machine and in every encoding.
+// The binary form is the same on every machine and in every encoding.
 TPSET_FUNCTION(lineage_send) {
-    PG_RETURN_BYTEA_P(PG_GETARG_BYTEA_P_COPY(0));
+    const lineage::View formula = argument_to_print(fcinfo);
+    const Bytes message =
+        pg::printed([&](ByteBuffer &out) { lineage::print_binary(formula, sharing(), out); });
+    PG_RETURN_BYTEA_P(cstring_to_text_with_len(message.data(), static_cast<int>(message.size())));
 }
 
 TPSET_FUNCTION(lineage_formula) {
-    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
     const Notation notation = pg::can_display("¬∧∨") ? Notation::Logic : Notation::AsciiLogic;
-    return pg::text_of_utf8(pg::printed([&](ByteBuffer &out) { print(formula, notation, out); }));
+    return pg::text_of_utf8(text_of_argument(fcinfo, notation));
 }
 
 TPSET_FUNCTION(lineage_dot) {
@@ -59,8 +79,9 @@ TPSET_FUNCTION(lineage_dot) {
 }
 
 TPSET_FUNCTION(lineage_to_jsonb) {
-    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
-    const Bytes json = pg::printed([&](ByteBuffer &out) { lineage::print_json(formula, out); });
+    const lineage::View formula = argument_to_print(fcinfo);
+    const Bytes json =
+        pg::printed([&](ByteBuffer &out) { lineage::print_json(formula, sharing(), out); });
     return DirectFunctionCall1(jsonb_in, CStringGetDatum(pg::from_utf8(json).data()));
 }
 

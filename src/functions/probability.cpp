@@ -16,6 +16,12 @@ TPSET_FUNCTION(probability_exact) {
     PG_RETURN_FLOAT8(pg::in_core([&] { return probability::exact(formula, probability_bytes()); }));
 }
 
+TPSET_FUNCTION(probability_log) {
+    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
+    PG_RETURN_FLOAT8(
+        pg::in_core([&] { return probability::logarithm(formula, probability_bytes()); }));
+}
+
 TPSET_FUNCTION(probability_given) {
     const lineage::View formula = pg::lineage_argument(fcinfo, 0);
     const lineage::View evidence = pg::lineage_argument(fcinfo, 1);

@@ -7,17 +7,33 @@
 
 namespace tpset::pg {
 
-// Server side. The view lives as long as the datum, or its detoasted copy in the current context.
-inline lineage::View lineage_from_datum(Datum datum) {
+namespace detail {
+
+// For a value whose version is not the one that this release would give it.
+lineage::View foreign_lineage(char version, Bytes formula, bool share);
+
+inline lineage::View lineage_in_datum(Datum datum, bool share) {
     auto *value = reinterpret_cast<varlena *>(DatumGetPointer(datum));
     if (VARATT_IS_COMPRESSED(value) || VARATT_IS_EXTERNAL(value))
         value = pg_detoast_datum_packed(value);
     const char *data = VARDATA_ANY(value);
-    if (unlikely(*data != lineage::kFormatVersion))
-        ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-                errmsg("unsupported lineage format version %d", *data),
-                errhint("Install the release of tpset that wrote this value, or a later one."));
-    return {data + 1, VARSIZE_ANY_EXHDR(value) - 1};
+    const Bytes formula = {data + 1, VARSIZE_ANY_EXHDR(value) - 1};
+    if (unlikely(*data != lineage::stored_version(formula)))
+        return foreign_lineage(*data, formula, share);
+    return formula;
+}
+
+}  // namespace detail
+
+// Server side. The view lives as long as the datum, or a copy of it in the current context.
+inline lineage::View lineage_from_datum(Datum datum) {
+    return detail::lineage_in_datum(datum, true);
+}
+
+// The same, but a large value of version 1 stays a tree, and so is perhaps not canonical. That
+// will do for comparing, hashing and printing.
+inline Bytes stored_lineage(Datum datum) {
+    return detail::lineage_in_datum(datum, false);
 }
 
 inline size_t lineage_datum_size(lineage::View formula) {
@@ -27,7 +43,7 @@ inline size_t lineage_datum_size(lineage::View formula) {
 // Fills aligned memory of lineage_datum_size() bytes. Neither jumps nor throws.
 inline Datum write_lineage_datum(void *memory, lineage::View formula) {
     SET_VARSIZE(memory, lineage_datum_size(formula));
-    *VARDATA(memory) = lineage::kFormatVersion;
+    *VARDATA(memory) = lineage::stored_version(formula);
     copy_bytes(VARDATA(memory) + 1, formula);
     return PointerGetDatum(memory);
 }

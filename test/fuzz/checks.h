@@ -7,6 +7,8 @@
 
 #include "core/base/error.h"
 #include "core/lineage/combine.h"
+#include "core/lineage/layout.h"
+#include "core/lineage/order.h"
 #include "core/lineage/parse.h"
 #include "core/lineage/print.h"
 #include "core/probability/probability.h"
@@ -20,19 +22,35 @@ inline void require(bool holds) {
 
 // An exception from here is a finding too.
 inline void check_round_trips(lineage::View formula) {
-    ByteBuffer text;
+    // A few hundred bytes can stand for the largest tree, which takes seconds to write.
+    const bool large = lineage::Layout(formula).tree_size() > 1 << 16;
     ByteBuffer again;
-    lineage::print(formula, lineage::Notation::Full, text);
-    lineage::parse_text(text.view(), again);
-    require(again.view() == formula);
+    for (const auto sharing : {lineage::Sharing::Shared, lineage::Sharing::Expanded}) {
+        if (large && sharing == lineage::Sharing::Expanded)
+            continue;
+        ByteBuffer text;
+        lineage::print(formula, lineage::Notation::Full, sharing, text);
+        lineage::parse_text(text.view(), again);
+        require(again.view() == formula);
 
-    lineage::parse_binary(lineage::kFormatVersion + std::string(formula), again);
-    require(again.view() == formula);
+        ByteBuffer message;
+        lineage::print_binary(formula, sharing, message);
+        lineage::parse_binary(message.view(), again);
+        require(again.view() == formula &&
+                lineage::compare(message.view().substr(1), formula) == 0);
+        lineage::print_json(formula, sharing, text);
+    }
 
     lineage::conjoin(formula, formula, again);
     require(again.view() == formula);
-    lineage::print_json(formula, text);
-    lineage::print_dot(formula, text);
+    lineage::print_dot(formula, again);
+
+    ByteBuffer negation;
+    lineage::negate(formula, negation);
+    lineage::negate(negation.view(), again);
+    require(again.view() == formula);
+    require((lineage::compare(formula, negation.view()) < 0) ==
+            (lineage::compare(negation.view(), formula) > 0));
 }
 
 inline void check_probability(lineage::View formula) {
@@ -41,6 +59,7 @@ inline void check_probability(lineage::View formula) {
         const bool possible = probability::possible(formula, kMemory);
         const double p = probability::exact(formula, kMemory);
         require(p >= 0 && p <= 1 && (possible || p == 0));
+        require(possible == std::isfinite(probability::logarithm(formula, kMemory)));
         ByteBuffer negation;
         lineage::negate(formula, negation);
         require(std::fabs(p + probability::exact(negation.view(), kMemory) - 1) < 1e-12);

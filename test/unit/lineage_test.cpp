@@ -1,4 +1,3 @@
-#include "core/lineage/accumulator.h"
 #include "core/lineage/choice.h"
 #include "core/lineage/combine.h"
 #include "core/lineage/order.h"
@@ -85,7 +84,7 @@ TEST(Lineage, GoesAsDeepAsTheLimitAndNoDeeper) {
 }
 
 TEST(Lineage, RefusesDamagedBinaryInput) {
-    const std::string message = lineage::kFormatVersion + stored("a:0.5 & !(b | c:1)");
+    const std::string message = lineage::kPlainVersion + stored("a:0.5 & !(b | c:1)");
     ByteBuffer out;
     for (std::size_t size = 0; size < message.size(); size++)
         EXPECT_EQ(error_of([&] { lineage::parse_binary(message.substr(0, size), out); }).condition,
@@ -98,7 +97,7 @@ RC_GTEST_PROP(Lineage, RoundTrips, ()) {
     const std::string formula = stored((*trees(8, 4)).text(pick_probabilities(8)));
     RC_ASSERT(stored(printed(formula)) == formula);
     ByteBuffer out;
-    lineage::parse_binary(lineage::kFormatVersion + formula, out);
+    lineage::parse_binary(lineage::stored_version(formula) + formula, out);
     RC_ASSERT(std::string(out.view()) == formula);
 }
 
@@ -126,22 +125,21 @@ RC_GTEST_PROP(Lineage, SortsByKeysAsItCompares, ()) {
         formulas.push_back(
             stored(prefix + tree.text(std::vector<double>(12, 0.5)) + (prefix.empty() ? "" : ")")));
     std::vector<Bytes> views(formulas.begin(), formulas.end());
+    RC_PRE(std::none_of(views.begin(), views.end(), lineage::is_shared));
     lineage::sort(views.data(), views.data() + views.size());
     RC_ASSERT(std::is_sorted(views.begin(), views.end(),
                              [](Bytes a, Bytes b) { return lineage::compare(a, b) < 0; }));
 }
 
 TEST(Lineage, AccumulatesInBatches) {
-    lineage::Accumulator all(lineage::Tag::Or);
+    Accumulated all(lineage::Tag::Or, 0);
     std::string text = "false";
     for (int i = 0; i < 90000; i++) {
         const std::string event = "event" + std::to_string(i * 7 % 60000) + ":0.5";
         all.add(stored(event));
         text += "|" + event;
     }
-    ByteBuffer out;
-    all.result(out);
-    EXPECT_TRUE(out.view() == stored(text));
+    EXPECT_TRUE(all.result() == stored(text));
 }
 
 RC_GTEST_PROP(Choice, AlternativesExcludeEachOtherAndAddUp, ()) {

@@ -183,7 +183,7 @@ TEST(Bounds, HoldAtEveryThreshold) {
         std::vector<probability::Literal> events;
         events.reserve(ps.size());
         for (const double p : ps)
-            events.push_back(circuit.variable({probability::chance_of(p), 0}));
+            events.push_back(circuit.variable({{p, 1 - p}, 0}));
         Vector<probability::Term> terms;
         for (const Tree &term : dnf.operands) {
             std::map<int, probability::Literal> literals;
@@ -237,7 +237,7 @@ TEST(Hard, BoundsAndSamplesGoWhereTheExactMethodCannot) {
 
     const Error error = error_of([&] { probability::exact(formula, 16 << 20); });
     EXPECT_EQ(error.condition, Condition::ConfigurationLimitExceeded);
-    EXPECT_NE(error.hint.find("probability_bounds() or probability_approx()"), std::string::npos);
+    EXPECT_NE(error.hint.find("probability_bounds(), probability_estimate()"), std::string::npos);
 
     const probability::Interval found = probability::bounds(formula, 0.005, kMemory);
     EXPECT_LE(found.high - found.low, 0.005);

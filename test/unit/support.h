@@ -5,12 +5,14 @@
 #include <rapidcheck.h>
 #include <rapidcheck/gtest.h>
 
+#include <memory>
 #include <random>
 #include <string>
 #include <vector>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/lineage/accumulator.h"
 #include "core/lineage/parse.h"
 #include "core/lineage/print.h"
 
@@ -26,9 +28,33 @@ inline std::string stored(const std::string &text) {
 
 inline std::string printed(Bytes formula, lineage::Notation notation = lineage::Notation::Full) {
     ByteBuffer out;
-    lineage::print(formula, notation, out);
+    lineage::print(formula, notation, lineage::Sharing::Expanded, out);
     return std::string(out.view());
 }
+
+// Owns an accumulator's block.
+struct Accumulated {
+    Accumulated(lineage::Tag kind, int k)
+        : block(lineage::Accumulator::make(
+              kind, k, kind == lineage::Tag::And ? lineage::kTrue : lineage::kFalse)) {}
+
+    template <typename T>
+    void add(const T &more) {
+        if (lineage::Accumulator *next = block->add(more); next != block.get())
+            block.reset(next);
+    }
+
+    std::string result() const {
+        ByteBuffer out;
+        block->result(out);
+        return std::string(out.view());
+    }
+
+    struct Release {
+        void operator()(void *memory) const { host::release(memory); }
+    };
+    std::unique_ptr<lineage::Accumulator, Release> block;
+};
 
 // The Error that `action` throws.
 template <typename Action>

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
 #include "core/base/memory.h"
 #include "core/base/pacer.h"
@@ -29,6 +30,23 @@ class IdTable {
             if (slot.tag == tag && matches(slot.id))
                 return slot.id;
         }
+    }
+
+    template <typename Matches>
+    std::optional<std::uint32_t> find(std::uint64_t hash, Matches matches) const {
+        const auto tag = static_cast<std::uint32_t>(hash);
+        const std::size_t mask = slots_.size() - 1;
+        for (std::size_t i = tag & mask; used_ > 0 && slots_[i].id != kFree; i = (i + 1) & mask) {
+            if (slots_[i].tag == tag && matches(slots_[i].id))
+                return slots_[i].id;
+        }
+        return std::nullopt;
+    }
+
+    // Keeps room for about as many entries as there were.
+    void clear() {
+        slots_.assign(8 * used_ < slots_.size() ? slots_.size() / 2 : slots_.size(), {});
+        used_ = 0;
     }
 
   private:

@@ -1,5 +1,6 @@
 #include "core/base/text.h"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
@@ -35,6 +36,11 @@ std::size_t count_characters(Bytes text) {
     for (Pacer pacer; !text.empty(); pacer.step(), count++)
         text.remove_prefix(first_character(text).size);
     return count;
+}
+
+bool spells(Bytes word, Bytes lower_case) {
+    return std::equal(word.begin(), word.end(), lower_case.begin(), lower_case.end(),
+                      [](char a, char b) { return (a >= 'A' && a <= 'Z' ? a | 0x20 : a) == b; });
 }
 
 std::string quoted(Bytes text) {

@@ -19,6 +19,9 @@ constexpr char32_t kStrayByte = 0x110000;
 Character first_character(Bytes text);
 std::size_t count_characters(Bytes text);
 
+// Whether a word is this one, in any case of its ASCII letters.
+bool spells(Bytes word, Bytes lower_case);
+
 // For messages: in double quotes, and cut short if it is long.
 std::string quoted(Bytes text);
 

@@ -13,26 +13,69 @@ namespace {
 
 using Terms = SmallVector<View, 16>;
 
-void check_limits(View formula) {
-    // Every level takes at least a byte.
-    if (formula.size() <= kMaxDepth)
-        return;
-    check_size(formula.size());
-
-    SmallVector<Tag, 64> open;
+// Checks a large tree's depth, and tells whether a large part repeats in it. If one does, so does
+// one with no large part inside. Those do not overlap, so each byte is hashed at most once.
+bool repeats_large_part(Bytes tree) {
+    struct Open {
+        Tag tag;
+        const char *start;
+    };
+    SmallVector<Open, 64> open;
+    Vector<Bytes> innermost;
+    bool below_root = false;  // the root's own operands differ
     Pacer pacer;
-    for (Tokens tokens(formula); !tokens.done(); pacer.step()) {
+    for (Tokens tokens(tree); !tokens.done(); pacer.step()) {
+        const char *start = tokens.position();
         const Tag tag = tokens.next().tag;
-        if (tag >= Tag::And) {
-            open.push_back(tag);
-            check_depth(open.size());
+        if (is_operator(tag)) {
+            open.push_back({tag, start});
+            if (open.size() > kMaxDepth)
+                check_depth(open.size());
             continue;
         }
-        if (tag == Tag::End)
+        if (tag == Tag::End) {
+            start = open.back().start;
             open.pop_back();
-        while (!open.empty() && open.back() == Tag::Not)
+        }
+        const auto size = static_cast<std::size_t>(tokens.position() - start);
+        if (size >= kLargePart && (innermost.empty() || innermost.back().data() < start)) {
+            innermost.emplace_back(start, size);
+            below_root |= open.size() > 1;
+        }
+        while (!open.empty() && open.back().tag == Tag::Not)
             open.pop_back();
     }
+
+    IdTable seen;
+    for (std::uint32_t i = 0; below_root && i < innermost.size(); i++, pacer.step()) {
+        const auto same = [&](std::uint32_t other) { return innermost[other] == innermost[i]; };
+        if (seen.intern(hash_of(innermost[i]), i, same) != i)
+            return true;
+    }
+    return false;
+}
+
+// Makes a tree canonical that has its operands in order.
+void finish(ByteBuffer &formula, bool events_repeat) {
+    // Every level takes at least a byte, so a short formula needs no look at its depth.
+    if (formula.size() <= (events_repeat ? kSmallFormula : kMaxDepth))
+        return;
+    if (ByteBuffer shared; share_repeats(formula.view(), shared))
+        formula = std::move(shared);
+    check_size(formula.size());
+}
+
+Vector<NodeId> read_all(Graph &graph, const View *formulas, std::size_t count) {
+    Vector<NodeId> roots(count);
+    Pacer pacer;
+    for (std::size_t i = 0; i < count; i++, pacer.step())
+        roots[i] = graph.read(formulas[i]);
+    return roots;
+}
+
+void join_as_graph(Tag tag, const View *inputs, std::size_t count, ByteBuffer &out) {
+    Graph graph;
+    graph.write(graph.junction(tag, span_of(read_all(graph, inputs, count))), out);
 }
 
 // Adds the operands of an AND or OR.
@@ -85,32 +128,25 @@ bool arrange(Terms &terms) {
     return arrangement == Arrangement::DistinctEvents;
 }
 
-// Makes all occurrences of an event agree. That can make operands equal, hence the graph.
-void unify_events(ByteBuffer &formula) {
-    Events events;
-    events.add_all(formula.view());
-    if (!events.partly_bare())
-        return;
-    const ByteBuffer original(std::move(formula));
-    Graph graph;
-    graph.write(graph.read(original.view()), formula);
-}
-
 void join(Tag tag, const View *inputs, std::size_t count, ByteBuffer &out) {
     const View neutral = tag == Tag::And ? kTrue : kFalse;
     const View decisive = tag == Tag::And ? kFalse : kTrue;
 
     Terms terms;
     terms.reserve(count);
+    bool shared = false;
     Pacer pacer;
     for (const View *input = inputs; input != inputs + count; input++, pacer.step()) {
         if (tag_of(*input) == tag_of(decisive))
             return out.assign(decisive);
+        shared |= is_shared(*input);
         if (tag_of(*input) == tag)
             split(*input, terms);
         else if (tag_of(*input) != tag_of(neutral))
             terms.push_back(*input);
     }
+    if (shared && terms.size() > 1)
+        return join_as_graph(tag, inputs, count, out);
     const bool distinct_events = arrange(terms);
     if (terms.size() < 2)
         return out.assign(terms.empty() ? neutral : terms[0]);
@@ -122,9 +158,15 @@ void join(Tag tag, const View *inputs, std::size_t count, ByteBuffer &out) {
         out.append(term);
     }
     append_tag(Tag::End, out);
-    if (!distinct_events)
-        unify_events(out);
-    check_limits(out.view());
+    if (distinct_events)
+        return check_size(out.size());
+
+    Events events;
+    events.add_all(out.view());
+    // An event that gains a probability can make operands equal.
+    if (events.partly_bare())
+        return join_as_graph(tag, inputs, count, out);
+    finish(out, events.repeated() > 0);
 }
 
 // The everyday case: two different events, already in order, the second perhaps negated.
@@ -146,6 +188,11 @@ void join_two(Tag tag, View a, View b, ByteBuffer &out) {
     join(tag, both, 2, out);
 }
 
+void negate_shared(View a, ByteBuffer &out) {
+    Graph graph;
+    graph.write(graph.negation(graph.read(a)), out);
+}
+
 }  // namespace
 
 void negate(View a, ByteBuffer &out) {
@@ -156,11 +203,13 @@ void negate(View a, ByteBuffer &out) {
             return out.assign(kFalse);
         case Tag::Not:
             return out.assign(a.substr(1));
+        case Tag::Shared:
+            return negate_shared(a, out);
         default:
             out.clear();
             append_tag(Tag::Not, out);
             out.append(a);
-            check_limits(out.view());
+            finish(out, a.size() == kSmallFormula);
     }
 }
 
@@ -188,21 +237,31 @@ void disjoin_all(const View *terms, std::size_t count, ByteBuffer &out) {
     join(Tag::Or, terms, count, out);
 }
 
+void at_least(std::int64_t k, const View *terms, std::size_t count, ByteBuffer &out) {
+    Graph graph;
+    graph.write(graph.at_least(k, span_of(read_all(graph, terms, count))), out);
+}
+
+void at_least(std::int64_t k, const View *terms, const std::int64_t *weights, std::size_t count,
+              ByteBuffer &out) {
+    Graph graph;
+    graph.write(graph.at_least(k, span_of(read_all(graph, terms, count)), {weights, count}), out);
+}
+
 // Operands are ordered by their events' names, so they stay in place.
 void reweigh(View a, Span<Token> changes, ByteBuffer &out) {
-    HashMap<Bytes, const Token *> changed;
-    Pacer pacer;
-    for (const Token &change : changes) {
-        pacer.step();
-        changed.emplace(change.name, &change);
-    }
-    out.clear();
-    for (Tokens tokens(a); !tokens.done(); pacer.step()) {
-        const Token token = tokens.next();
-        const auto found = token.is_event() ? changed.find(token.name) : changed.end();
-        append_token(found == changed.end() ? token : *found->second, out);
-    }
-    check_size(out.size());
+    Graph graph;
+    const NodeId root = graph.read(a);
+    graph.reweigh(changes);
+    graph.write(root, out);
+}
+
+bool share_repeats(Bytes tree, ByteBuffer &out) {
+    if (tree.size() <= kSmallFormula || !repeats_large_part(tree))
+        return false;
+    Graph graph;
+    graph.write(graph.read(tree), out);
+    return true;
 }
 
 }  // namespace tpset::lineage

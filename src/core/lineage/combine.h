@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include "core/base/byte_buffer.h"
 #include "core/base/span.h"
@@ -22,7 +23,18 @@ void subtract(View a, View b, ByteBuffer &out);  // a & !b
 void conjoin_all(const View *terms, std::size_t count, ByteBuffer &out);
 void disjoin_all(const View *terms, std::size_t count, ByteBuffer &out);
 
+// True where at least `k` of the terms are. A term that is given twice counts twice.
+void at_least(std::int64_t k, const View *terms, std::size_t count, ByteBuffer &out);
+
+// True where the weights of the true terms add up to `k` or more. No weight is negative.
+void at_least(std::int64_t k, const View *terms, const std::int64_t *weights, std::size_t count,
+              ByteBuffer &out);
+
 // `a` with the probabilities that `changes` has for its events.
 void reweigh(View a, Span<Token> changes, ByteBuffer &out);
+
+// A formula of version 1, with its repeats shared. Returns false, and leaves `out` alone, if the
+// formula is canonical as it is.
+bool share_repeats(Bytes tree, ByteBuffer &out);
 
 }  // namespace tpset::lineage

@@ -1,17 +1,27 @@
 #include "core/lineage/graph.h"
 
 #include <algorithm>
+#include <numeric>
 
+#include "core/base/error.h"
 #include "core/base/hash.h"
 #include "core/base/pacer.h"
 
 namespace tpset::lineage {
 
-Graph::Graph() : nodes_{{Tag::False, 0, 0, 0}, {Tag::True, 0, 0, 0}} {}
+Graph::Graph() : nodes_{{Tag::False, 0, 0, 0, 0}, {Tag::True, 0, 0, 0, 0}} {}
 
 Token Graph::token(NodeId id) const {
     const Node &node = nodes_[id];
-    return node.tag == Tag::Event ? events_[node.first].token : Token{node.tag, {}, 0};
+    return node.tag == Tag::Event ? events_[node.first].token : Token{node.tag, numbers(id), 0};
+}
+
+Bytes Graph::numbers(NodeId id) const {
+    if (nodes_[id].tag != Tag::AtLeast)
+        return {};
+    const char *at = numbers_.data() + nodes_[id].numbers;
+    const std::size_t length = next_number(at);
+    return {at, length};
 }
 
 Span<NodeId> Graph::operands(NodeId id) const {
@@ -23,7 +33,7 @@ NodeId Graph::event(const Token &token) {
     const EventId id = events_.add(token);
     if (id == event_nodes_.size()) {
         event_nodes_.push_back(size());
-        nodes_.push_back({Tag::Event, id, 0, 0});
+        nodes_.push_back({Tag::Event, id, 0, 0, 0});
     }
     return event_nodes_[id];
 }
@@ -33,7 +43,7 @@ NodeId Graph::negation(NodeId operand) {
         return operand == kFalseNode ? kTrueNode : kFalseNode;
     if (nodes_[operand].tag == Tag::Not)
         return operands(operand)[0];
-    return intern(Tag::Not, {&operand, 1});
+    return intern(Tag::Not, {}, {&operand, 1});
 }
 
 NodeId Graph::junction(Tag tag, Span<NodeId> given) {
@@ -45,7 +55,7 @@ NodeId Graph::junction(Tag tag, Span<NodeId> given) {
         if (id == decisive)
             return decisive;
         if (nodes_[id].tag == tag)
-            scratch_.insert(scratch_.end(), operands(id).begin(), operands(id).end());
+            flatten(id);
         else if (id != neutral)
             scratch_.push_back(id);
     }
@@ -56,26 +66,105 @@ NodeId Graph::junction(Tag tag, Span<NodeId> given) {
 
     if (scratch_.size() < 2)
         return scratch_.empty() ? neutral : scratch_.front();
-    return intern(tag, span_of(scratch_));
+    return intern(tag, {}, span_of(scratch_));
 }
 
-NodeId Graph::intern(Tag tag, Span<NodeId> given) {
-    auto hash = static_cast<std::uint64_t>(tag);
+NodeId Graph::at_least(std::int64_t k, Span<NodeId> given, Span<std::int64_t> weights) {
+    using Weighted = std::pair<NodeId, std::int64_t>;
+    Vector<Weighted> all;
+    for (std::size_t i = 0; i < given.size(); i++) {
+        const std::int64_t weight = weights.empty() ? 1 : weights[i];
+        if (given[i] == kTrueNode && k > 0)
+            k -= weight;
+        if (given[i] != kTrueNode && given[i] != kFalseNode && weight > 0)
+            all.emplace_back(given[i], weight);
+    }
+    if (k <= 0 || all.empty())
+        return k <= 0 ? kTrueNode : kFalseNode;
+    const auto less = [&](Weighted a, Weighted b) { return precedes(a.first, b.first); };
+    if (!std::is_sorted(all.begin(), all.end(), less))
+        paced_sort(all.begin(), all.end(), less);
+
+    Vector<NodeId> distinct;
+    Vector<std::int64_t> sums;
+    for (const auto &[id, weight] : all) {
+        if (distinct.empty() || distinct.back() != id) {
+            distinct.push_back(id);
+            sums.push_back(0);
+        }
+        sums.back() += std::min(weight, INT64_MAX - sums.back());
+    }
+
+    const std::int64_t lightest = *std::min_element(sums.begin(), sums.end());
+    __extension__ using Total = __int128;
+    const Total total = std::accumulate(sums.begin(), sums.end(), Total{0});
+    if (total < k)
+        return kFalseNode;
+    if (lightest >= k || total - lightest < k)
+        return junction(lightest >= k ? Tag::Or : Tag::And, span_of(distinct));
+
+    std::int64_t unit = 0;
+    for (const std::int64_t sum : sums)
+        unit = std::gcd(unit, sum);
+    ByteBuffer numbers;
+    append_number((k - 1) / unit + 1, numbers);
+    if (total != Total{unit} * static_cast<Total>(sums.size())) {
+        for (const std::int64_t sum : sums)
+            append_number(sum / unit, numbers);
+    }
+    return intern(Tag::AtLeast, numbers.view(), span_of(distinct));
+}
+
+void Graph::reweigh(Span<Token> changes) {
+    HashMap<Bytes, const Token *> changed;
+    Pacer pacer;
+    for (const Token &change : changes) {
+        pacer.step();
+        changed.emplace(change.name, &change);
+    }
+    for (Event &event : events_) {
+        pacer.step();
+        if (const auto found = changed.find(event.token.name); found != changed.end())
+            event.token = *found->second;
+    }
+}
+
+void Graph::limit_flattening(std::size_t input_size) {
+    flattening_left_ = (std::size_t{1} << 20) + 4 * input_size;
+}
+
+void Graph::flatten(NodeId id) {
+    const Span<NodeId> inner = operands(id);
+    if (inner.size() > flattening_left_)
+        throw Error(Condition::ProgramLimitExceeded, "lineage expands to far more than its input",
+                    "An AND inside an AND, or an OR inside an OR, is copied at every use.");
+    flattening_left_ -= inner.size();
+    scratch_.insert(scratch_.end(), inner.begin(), inner.end());
+}
+
+NodeId Graph::intern(Tag tag, Bytes its_numbers, Span<NodeId> given) {
+    auto hash = static_cast<std::uint64_t>(tag) + (its_numbers.empty() ? 0 : hash_of(its_numbers));
     std::uint32_t depth = 0;
     for (const NodeId id : given) {
-        hash = hash_word(hash * kGoldenRatio + id);
+        hash = (hash ^ hash >> 29) * kGoldenRatio + id;
         depth = std::max(depth, nodes_[id].depth + 1);
     }
     check_depth(depth);
 
-    const NodeId id = index_.intern(hash, size(), [&](NodeId other) {
-        return nodes_[other].tag == tag &&
+    const NodeId id = index_.intern(hash_word(hash), size(), [&](NodeId other) {
+        return nodes_[other].tag == tag && numbers(other) == its_numbers &&
                std::equal(given.begin(), given.end(), operands(other).begin(),
                           operands(other).end());
     });
     if (id == size()) {
+        check_size(operands_.size() + given.size() + numbers_.size());
         nodes_.push_back({tag, static_cast<std::uint32_t>(operands_.size()),
-                          static_cast<std::uint32_t>(given.size()), depth});
+                          static_cast<std::uint32_t>(given.size()), depth,
+                          static_cast<std::uint32_t>(numbers_.size())});
+        if (tag == Tag::AtLeast) {
+            append_number(its_numbers.size(), numbers_);
+            numbers_.append(its_numbers);
+        }
         operands_.insert(operands_.end(), given.begin(), given.end());
     }
     return id;
@@ -83,11 +172,13 @@ NodeId Graph::intern(Tag tag, Span<NodeId> given) {
 
 // The order of order.h. Equal parts share an id, so only the first difference is followed.
 bool Graph::precedes(NodeId a, NodeId b) const {
-    while (a != b) {
+    for (Pacer pacer; a != b; pacer.step()) {
         if (nodes_[a].tag != nodes_[b].tag)
             return nodes_[a].tag < nodes_[b].tag;
         if (nodes_[a].tag == Tag::Event)
             return token(a).name < token(b).name;
+        if (numbers(a) != numbers(b))
+            return numbers(a) < numbers(b);
         const Span<NodeId> left = operands(a);
         const Span<NodeId> right = operands(b);
         const auto [in_left, in_right] =
@@ -98,57 +189,6 @@ bool Graph::precedes(NodeId a, NodeId b) const {
         b = *in_right;
     }
     return false;
-}
-
-NodeId Graph::read(Bytes formula) {
-    struct Open {
-        Tag tag;
-        std::size_t first;
-    };
-    Vector<Open> open;
-    Vector<NodeId> done;
-
-    Pacer pacer;
-    for (Tokens tokens(formula); !tokens.done(); pacer.step()) {
-        const Token next = tokens.next();
-        NodeId id = next.tag == Tag::True ? kTrueNode : kFalseNode;
-        if (next.tag >= Tag::And) {
-            open.push_back({next.tag, done.size()});
-            check_depth(open.size());
-            continue;
-        }
-        if (next.is_event()) {
-            id = event(next);
-        } else if (next.tag == Tag::End) {
-            const Open closed = open.back();
-            open.pop_back();
-            id = junction(closed.tag, {done.data() + closed.first, done.size() - closed.first});
-            done.resize(closed.first);
-        }
-        for (; !open.empty() && open.back().tag == Tag::Not; open.pop_back())
-            id = negation(id);
-        done.push_back(id);
-    }
-    return done.front();
-}
-
-void Graph::write(NodeId root, ByteBuffer &out) const {
-    constexpr NodeId kEnd = UINT32_MAX;
-    out.clear();
-    Vector<NodeId> to_do = {root};
-    for (Pacer pacer; !to_do.empty(); pacer.step()) {
-        const NodeId id = to_do.back();
-        to_do.pop_back();
-        append_token(id == kEnd ? Token{Tag::End, {}, 0} : token(id), out);
-        check_size(out.size());
-        if (id == kEnd)
-            continue;
-        const Span<NodeId> below = operands(id);
-        if (below.size() > 1)
-            to_do.push_back(kEnd);
-        to_do.insert(to_do.end(), std::make_reverse_iterator(below.end()),
-                     std::make_reverse_iterator(below.begin()));
-    }
 }
 
 }  // namespace tpset::lineage

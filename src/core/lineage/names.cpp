@@ -1,7 +1,5 @@
 #include "core/lineage/names.h"
 
-#include <algorithm>
-
 #include "core/base/pacer.h"
 #include "core/base/text.h"
 
@@ -37,11 +35,6 @@ bool lies_in(const Block (&blocks)[N], char32_t code) {
             return code >= block.first;
     }
     return false;
-}
-
-bool spells(Bytes word, Bytes lower_case) {
-    return std::equal(word.begin(), word.end(), lower_case.begin(), lower_case.end(),
-                      [](char a, char b) { return (a | 0x20) == b; });
 }
 
 }  // namespace

@@ -1,9 +1,11 @@
 #include "core/lineage/order.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "core/base/memory.h"
 #include "core/base/pacer.h"
+#include "core/lineage/layout.h"
 
 namespace tpset::lineage {
 namespace {
@@ -15,6 +17,8 @@ int compare_tokens(const Token &a, const Token &b) {
     }
     if (a.tag != b.tag)
         return a.tag < b.tag ? -1 : 1;
+    if (a.tag == Tag::AtLeast)
+        return a.name.compare(b.name);
     return static_cast<int>(a.p > b.p) - static_cast<int>(a.p < b.p);
 }
 
@@ -46,9 +50,109 @@ class Opening {
     Bytes name_;
 };
 
+// Reads a formula's tree from a given byte on, and can pass over whole parts.
+class Cursor {
+  public:
+    Cursor(View formula, std::size_t start) : formula_(formula), at_(start) {}
+
+    bool done() const { return at_ == body().size(); }
+    bool at_reference() const { return tag_of(body().substr(at_)) == Tag::Reference; }
+
+    // Where the next term is written out.
+    std::size_t definition() const {
+        Tokens tokens(body().substr(at_));
+        return tokens.next().tag == Tag::Reference ? at_ - tokens.distance() : at_;
+    }
+
+    std::size_t definition_end() {
+        if (!layout_)
+            layout_.emplace(formula_);
+        return layout_->part_at(definition()).end;
+    }
+
+    // `end` is that of the definition.
+    void skip(std::size_t end) { move_to(at_reference() ? after_token() : end); }
+
+    Token next() {
+        if (at_reference()) {
+            detours_.push_back({definition_end(), after_token()});
+            at_ = definition();
+        }
+        Tokens tokens(body().substr(at_));
+        const Token token = tokens.next();
+        move_to(tokens.position() - body().data());
+        return token;
+    }
+
+  private:
+    struct Detour {
+        std::size_t end;
+        std::size_t back;
+    };
+
+    Bytes body() const { return body_of(formula_); }
+
+    std::size_t after_token() const {
+        Tokens tokens(body().substr(at_));
+        tokens.next();
+        return tokens.position() - body().data();
+    }
+
+    void move_to(std::size_t at) {
+        at_ = at;
+        if (!detours_.empty() && detours_.back().end == at) {
+            at_ = detours_.back().back;
+            detours_.pop_back();
+        }
+    }
+
+    View formula_;
+    std::size_t at_;
+    std::optional<Layout> layout_;
+    Vector<Detour> detours_;
+};
+
+// The bytes of the tokens that two bodies open with alike.
+std::size_t common_opening(Bytes a, Bytes b) {
+    const char *differs = std::mismatch(a.begin(), a.end(), b.begin(), b.end()).first;
+    const char *start = a.data();
+    Pacer pacer;
+    for (Tokens tokens(a); !tokens.done(); start = tokens.position(), pacer.step()) {
+        tokens.next();
+        if (tokens.position() > differs)
+            break;
+    }
+    return start - a.data();
+}
+
+// Shared formulas are written alike up to the first part in which they differ. On the way down
+// that part, whatever large parts they agree on lie in the common opening, and are passed over.
+[[gnu::noinline]] int compare_shared(View a, View b) {
+    if (a == b)
+        return 0;
+    const std::size_t common = common_opening(body_of(a), body_of(b));
+    Cursor left(a, common);
+    Cursor right(b, common);
+    for (Pacer pacer; !left.done(); pacer.step()) {
+        if ((left.at_reference() || right.at_reference()) &&
+            left.definition() == right.definition()) {
+            if (const std::size_t end = left.definition_end(); end <= common) {
+                left.skip(end);
+                right.skip(end);
+                continue;
+            }
+        }
+        if (const int order = compare_tokens(left.next(), right.next()); order != 0)
+            return order;
+    }
+    return 0;
+}
+
 }  // namespace
 
 int compare(View a, View b) {
+    if (is_shared(a) || is_shared(b))
+        return compare_shared(a, b);
     Tokens left(a);
     Tokens right(b);
     // No formula is a prefix of another.

@@ -5,10 +5,12 @@
 
 namespace tpset::lineage {
 
-// Token by token: events by name, before AND, before OR, before NOT. So the paper's formulas
-// print as they do there, with what is subtracted last. Negative, zero or positive.
+// Token by token of their trees: events by name, before AND, before OR, before NOT, before counts.
+// So the paper's formulas print as they do there, with what is subtracted last. Negative, zero or
+// positive. Also takes trees whose repeats are not shared yet.
 int compare(View a, View b);
 
+// Of plain formulas.
 void sort(View *first, View *last);
 
 inline int compare_names(Bytes a, Bytes b) {

@@ -1,4 +1,4 @@
-// Formulas as UTF-8 text. Each function appends to `out`.
+// Formulas for the outside; text is UTF-8. Each function appends to `out`.
 #pragma once
 
 #include "core/base/byte_buffer.h"
@@ -12,12 +12,22 @@ enum class Notation {
     AsciiLogic,  // c2 & !a1
 };
 
-void print(View formula, Notation notation, ByteBuffer &out);
+enum class Sharing {
+    Expanded,  // as a tree, if format version 1 can hold the formula
+    Shared,    // each repeated part once, under a number
+};
+
+void print(View formula, Notation notation, Sharing sharing, ByteBuffer &out);
 
 // A Graphviz digraph in which equal parts are drawn once.
 void print_dot(View formula, ByteBuffer &out);
 
-// true, {"event": "a1", "p": 0.3}, {"not": ...}, {"and": [...]} or {"or": [...]}.
-void print_json(View formula, ByteBuffer &out);
+// true, {"event": "a1", "p": 0.3}, {"not": ...}, {"and": [...]}, {"or": [...]} or
+// {"at_least": 2, "of": [...]}, where an operand may be {"weight": 3, "of": ...}. Shared, it is
+// {"parts": [...], "formula": ...}, with {"part": 1} inside.
+void print_json(View formula, Sharing sharing, ByteBuffer &out);
+
+// What parse_binary() reads.
+void print_binary(View formula, Sharing sharing, ByteBuffer &out);
 
 }  // namespace tpset::lineage

@@ -1,8 +1,8 @@
 #include "core/lineage/scanner.h"
 
-#include <charconv>
 #include <cmath>
 
+#include "core/base/decimal.h"
 #include "core/base/pacer.h"
 #include "core/lineage/names.h"
 
@@ -27,6 +27,11 @@ void Scanner::fail(std::size_t offset, const std::string &cause, const char *hin
         condition,
         "invalid input for type lineage: " + cause + " at character " + std::to_string(position),
         "The input is " + quoted(text_) + ".", hint);
+}
+
+void Scanner::fail_unexpected() const {
+    const Bytes rest = text_.substr(start_);
+    fail(start_, "unexpected " + quoted(rest.substr(0, first_character(rest).size)), kQuoteHint);
 }
 
 Character Scanner::peek(std::size_t ahead) const {
@@ -62,23 +67,73 @@ Symbol Scanner::next() {
             return Symbol::Open;
         case ')':
             return Symbol::Close;
+        case '$':
+            return read_part();
+        case ';':
+            return Symbol::Semicolon;
         default:
             at_ = start_;
-            read_operand();
-            return Symbol::Operand;
+            return read_operand();
     }
 }
 
-void Scanner::read_operand() {
+bool Scanner::accept(char sign) {
+    skip_spaces();
+    const bool found = peek().code == static_cast<char32_t>(sign);
+    at_ += found ? 1 : 0;
+    return found;
+}
+
+std::int64_t Scanner::read_number(const char *what) {
+    const std::size_t first = at_;
+    std::int64_t number = 0;
+    for (Pacer pacer; is_digit(peek().code); at_++, pacer.step()) {
+        const int digit = text_[at_] - '0';
+        if (number > (INT64_MAX - digit) / 10)
+            fail(first, std::string(what) + " out of range", "", Condition::NumericValueOutOfRange);
+        number = 10 * number + digit;
+    }
+    return number;
+}
+
+Symbol Scanner::read_part() {
+    if (!is_digit(peek().code))
+        fail_unexpected();
+    number_ = read_number("number of a part");
+    return accept('=') ? Symbol::Definition : Symbol::Part;
+}
+
+Symbol Scanner::read_count() {
+    skip_spaces();
+    const std::size_t first = at_;
+    number_ = read_number("count");
+    if (at_ == first || !accept(','))
+        fail(first, "missing count", "Write a whole number first: at_least(2, a, b, c).");
+    return Symbol::AtLeast;
+}
+
+Symbol Scanner::read_operand() {
     refuse_lone_number();
+    if (peek().code == ',') {
+        at_++;
+        return Symbol::Comma;
+    }
     const bool in_quotes = peek().code == '"';
     const Bytes name = in_quotes ? read_quoted() : read_word();
     const std::optional<bool> constant = in_quotes ? std::nullopt : constant_named(name);
 
+    if (!in_quotes && spells(name, "at_least") && accept('('))
+        return read_count();
     skip_spaces();
+    if (peek().code == '*' && !in_quotes && name.find_first_not_of("0123456789") == Bytes::npos) {
+        at_ = start_;
+        number_ = read_number("weight");
+        accept('*');
+        return Symbol::Weight;
+    }
     if (peek().code != ':') {
         operand_ = constant ? Token{*constant ? Tag::True : Tag::False, {}, 0} : bare_event(name);
-        return;
+        return Symbol::Operand;
     }
     if (constant)
         fail(at_, "probability for the constant " + quoted(name),
@@ -86,6 +141,7 @@ void Scanner::read_operand() {
     at_++;
     skip_spaces();
     operand_ = checked_event(name, read_probability());
+    return Symbol::Operand;
 }
 
 // Digits alone are a name, but 0.3, 0,3, 1e-5 and 30% are a probability in the wrong column.
@@ -114,7 +170,7 @@ Bytes Scanner::read_word() {
         fail(at_, "\":\" without an event name", kEventHint);
     if (code == U'“' || code == U'”' || code == U'„' || code == '\'')
         fail(at_, "wrong kind of quote", "Names stand in plain double quotes.");
-    fail(at_, "unexpected " + quoted(text_.substr(at_, peek().size)), kQuoteHint);
+    fail_unexpected();
 }
 
 Bytes Scanner::read_quoted() {
@@ -149,7 +205,7 @@ double Scanner::read_probability() {
     if (peek().code == '+' && peek(1).code != '-')
         at_++;
     double p = 0;
-    const auto [end, error] = std::from_chars(text_.data() + at_, text_.data() + text_.size(), p);
+    const auto [end, error] = read_double(text_.substr(at_), p);
     at_ = end - text_.data();
     const Bytes number = text_.substr(first, at_ - first);
 

@@ -38,8 +38,7 @@ class Estimator {
     Interval estimate(Literal root, int splits, int depth) {
         const Node node = node_of(root);
         if (!circuit_.is_gate(node)) {
-            const Chance chance = circuit_.value(node).chance;
-            const double p = is_negated(root) ? chance.q : chance.p;
+            const auto p = static_cast<double>(circuit_.chance(root).p);
             return {p, p};
         }
         host::poll_stack();
@@ -48,7 +47,28 @@ class Estimator {
         return is_negated(root) ? Interval{1 - gate.high, 1 - gate.low} : gate;
     }
 
+    // Markov's inequality, for the weight of the true inputs and for that of the false ones.
+    Interval estimate_count(Node gate, int splits, int depth) {
+        const Vector<Literal> inputs = circuit_.copy_of_inputs(gate);
+        const auto k = static_cast<double>(circuit_.least(gate));
+        Interval mean = {0, 0};
+        TotalWeight spare = 1 - circuit_.least(gate);
+        for (std::size_t i = 0; i < inputs.size(); i++) {
+            effort_.spend(sizeof(Literal));
+            const Interval one = estimate(inputs[i], splits, depth);
+            const std::int64_t weight = std::min(circuit_.weights(gate)[i], circuit_.least(gate));
+            mean = {mean.low + static_cast<double>(weight) * one.low,
+                    mean.high + static_cast<double>(weight) * one.high};
+            spare += weight;
+        }
+        const double rounding = mean.low * static_cast<double>(inputs.size()) * DBL_EPSILON;
+        return Interval{(mean.low - rounding - k + 1) / static_cast<double>(spare), mean.high / k} &
+               kAnything;
+    }
+
     Interval estimate_gate(Node gate, int splits, int depth) {
+        if (circuit_.is_count(gate))
+            return estimate_count(gate, splits, depth);
         if (const Literal simpler = propagate(circuit_, gate); simpler != literal_of(gate))
             return estimate(simpler, splits, depth);
 
@@ -100,7 +120,7 @@ class Estimator {
         const Node node = node_of(literal);
         if (!circuit_.is_gate(node))
             return Vector<Term>{Term{literal}};
-        if (depth > kMaxExpansion)
+        if (depth > kMaxExpansion || circuit_.is_count(node))
             return std::nullopt;
 
         Vector<Term> all(is_negated(literal) ? 0 : 1);
@@ -154,6 +174,8 @@ class Narrowing {
             const double p = exact(formula_, effort);
             const double margin = std::min(p * rounding_, width_ / 4);
             known_ = Interval{p - margin, p + margin} & kAnything;
+            if (p < DBL_MIN && possible(formula_, effort))
+                known_ = {std::nextafter(known_.low, 0), std::nextafter(known_.high, 1)};
             if (!narrow_enough())
                 known_ = {p, p};
             return true;
@@ -170,6 +192,7 @@ class Narrowing {
     bool estimate(std::size_t effort) {
         try {
             Problem problem({formula_}, Purpose::Probability, effort);
+            Solver(problem.circuit, problem.tape).settle_easy_modules(problem.roots[0]);
             for (; level_ < kMaxLevel && !narrow_enough(); level_++) {
                 const Interval found =
                     Estimator(problem.circuit, level_, problem.budget).estimate(problem.roots[0]);

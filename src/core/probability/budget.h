@@ -12,12 +12,13 @@ namespace tpset::probability {
 
 struct OverBudget : Error {
     explicit OverBudget(std::size_t limit)
-        : Error(Condition::ConfigurationLimitExceeded,
-                "lineage is too hard to evaluate within tpset.probability_mem (" +
-                    std::to_string(limit / 1024) + "kB)",
-                {},
-                "Use probability_bounds() or probability_approx(), or raise "
-                "tpset.probability_mem.") {}
+        : Error(
+              Condition::ConfigurationLimitExceeded,
+              "lineage is too hard to evaluate within tpset.probability_mem (" +
+                  std::to_string(limit / 1024) + "kB)",
+              {},
+              "Use probability_bounds(), probability_estimate() or probability_approx(), or raise "
+              "tpset.probability_mem.") {}
 };
 
 class Budget {
@@ -34,6 +35,9 @@ class Budget {
         if ((left_ ^ (left_ + bytes)) >> 16 != 0)
             host::poll();
     }
+
+    // For work that is linear in the formula, and has left no memory behind.
+    void refund(std::size_t bytes) { left_ += bytes; }
 
     [[noreturn]] void give_up() const { throw OverBudget(limit_); }
 

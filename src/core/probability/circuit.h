@@ -1,5 +1,5 @@
-// What the solvers work on: AND gates over independent variables, with negation on the edges.
-// Equal gates are one node, so a result cached by node serves every way of reaching it.
+// What the solvers work on: AND gates and counts over independent variables, with negation on the
+// edges. Equal gates are one node, so a result cached by node serves every way of reaching it.
 #pragma once
 
 #include <cstdint>
@@ -37,6 +37,11 @@ inline bool is_constant(Literal literal) {
     return node_of(literal) == 0;
 }
 
+std::uint64_t hash_of_literals(Span<Literal> literals);
+
+// Holds the sum of all weights of a count.
+using TotalWeight [[gnu::aligned(8)]] = __int128;
+
 // The nodes below a root, inputs before their gates and the root last.
 using Cone = Vector<Node>;
 
@@ -48,9 +53,33 @@ class Circuit {
     Literal conjunction(Span<Literal> inputs);
     Literal conjunction(Literal a, Literal b);
 
+    // True where the weights of the true inputs add up to `k` or more.
+    Literal at_least(std::int64_t k, Span<Literal> inputs, Span<std::int64_t> weights);
+
+    // An AND is normally spliced into an AND above it. This keeps one from that, and returns it.
+    Literal keep_whole(Literal literal);
+
+    // Makes a gate a variable. Nothing below it may be used afterwards.
+    void settle(Node gate, Value value);
+
     Node size() const { return static_cast<Node>(nodes_.size()); }
     bool is_gate(Node node) const { return nodes_[node].count > 0; }
     Value value(Node variable) const { return values_[nodes_[variable].first]; }
+    WideChance chance(Literal variable) const {
+        const WideChance own = value(node_of(variable)).chance;
+        return is_negated(variable) ? !own : own;
+    }
+
+    bool is_spliced(Node node) const { return is_gate(node) && nodes_[node].kind == kSpliced; }
+    bool is_whole(Node node) const { return is_gate(node) && nodes_[node].kind == kWhole; }
+    bool is_count(Node node) const { return is_gate(node) && nodes_[node].kind > kWhole; }
+    bool is_conjunction(Node node) const { return is_gate(node) && !is_count(node); }
+    bool has_counts() const { return numbers_.size() > kWhole + 1; }
+
+    std::int64_t least(Node count) const { return numbers_[nodes_[count].kind]; }
+    Span<std::int64_t> weights(Node count) const {
+        return {&numbers_[nodes_[count].kind + 1], nodes_[count].count};
+    }
 
     // Valid until the next gate is made.
     Span<Literal> inputs(Node node) const {
@@ -63,7 +92,9 @@ class Circuit {
         return {inputs(node).begin(), inputs(node).end()};
     }
 
-    Cone cone(Node root);
+    // If wanted, `firsts` tells for each position where the nodes start that were first reached
+    // through it.
+    Cone cone(Node root, Vector<std::uint32_t> *firsts = nullptr);
 
     // A node's index in the cone that was made last.
     std::uint32_t position(Node node) const { return nodes_[node].position; }
@@ -71,16 +102,23 @@ class Circuit {
     Budget &budget() const { return budget_; }
 
   private:
+    static constexpr std::uint32_t kSpliced = 0;
+    static constexpr std::uint32_t kWhole = 1;
+
     struct Entry {
         std::uint32_t first;  // in inputs_ or values_
         std::uint32_t count;
         std::uint32_t position;
+        std::uint32_t kind;  // for a count, where k and the weights are in numbers_
     };
+
+    Literal gate(std::int64_t k, Span<std::int64_t> weights);
 
     Budget &budget_;
     Vector<Entry> nodes_;
     Vector<Literal> inputs_;
     Vector<Value> values_;
+    Vector<std::int64_t> numbers_;
     Vector<Literal> scratch_;
     IdTable index_;
 };

@@ -12,9 +12,11 @@ namespace tpset::probability {
 
 // A chance, and its place on the tape. Place 0 is for constants.
 struct Value {
-    Chance chance;
+    WideChance chance;
     std::uint32_t place;
 };
+
+constexpr Value kCertain = {{1, 0}, 0};
 
 class Tape {
   public:
@@ -22,7 +24,7 @@ class Tape {
 
     bool recording() const { return recording_; }
 
-    Value fresh(Chance chance) { return {chance, recording_ ? places_++ : 0}; }
+    Value fresh(WideChance chance) { return {chance, recording_ ? places_++ : 0}; }
 
     // Notes the partial derivative of `result` by `input`.
     void depends(Value result, Value input, double derivative) {
@@ -38,17 +40,20 @@ class Tape {
 
     Value both(Value a, Value b) {
         const Value result = fresh(probability::both(a.chance, b.chance));
-        depends(result, a, b.chance.p);
-        depends(result, b, a.chance.p);
+        if (recording_) {
+            depends(result, a, static_cast<double>(b.chance.p));
+            depends(result, b, static_cast<double>(a.chance.p));
+        }
         return result;
     }
 
     Value mix(Value condition, Value if_true, Value if_false) {
         const Value result =
             fresh(probability::mix(condition.chance, if_true.chance, if_false.chance));
-        depends(result, condition, difference(if_true.chance, if_false.chance));
-        depends(result, if_true, condition.chance.p);
-        depends(result, if_false, condition.chance.q);
+        depends(result, condition,
+                difference(chance_in<double>(if_true.chance), chance_in<double>(if_false.chance)));
+        depends(result, if_true, static_cast<double>(condition.chance.p));
+        depends(result, if_false, static_cast<double>(condition.chance.q));
         return result;
     }
 

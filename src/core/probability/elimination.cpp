@@ -29,9 +29,10 @@ struct Masks {
 };
 
 // Gigabytes take seconds to clear, so that too can be cancelled.
-Vector<double> zeros(std::size_t count, Budget &budget) {
-    budget.spend(count * sizeof(double));
-    Vector<double> all;
+template <typename Number>
+Vector<Number> zeros(std::size_t count, Budget &budget) {
+    budget.spend(count * sizeof(Number));
+    Vector<Number> all;
     all.reserve(count);
     for (; all.size() < count; host::poll())
         all.resize(std::min(count, all.size() + (std::size_t{1} << 20)));
@@ -235,16 +236,19 @@ void Elimination::for_each_product(const Step &step, Visit visit) const {
     }
 }
 
-Vector<double> Elimination::fill_tables(bool only_support) const {
-    Vector<double> entries = zeros(entry_count_, circuit_->budget());
+template <typename Number>
+Vector<Number> Elimination::fill_tables(bool only_support) const {
+    Vector<Number> entries = zeros<Number>(entry_count_, circuit_->budget());
     std::copy(std::begin(kShared), std::end(kShared), entries.begin());
     for (const Weight &weight : weights_) {
-        const Chance chance = only_support ? Chance{1, 1} : circuit_->value(weight.variable).chance;
+        const auto chance = only_support
+                                ? ChanceIn<Number>{1, 1}
+                                : chance_in<Number>(circuit_->value(weight.variable).chance);
         entries[weight.offset] = chance.q;
         entries[weight.offset + 1] = chance.p;
     }
 
-    double *e = entries.data();
+    Number *e = entries.data();
     for (const Step &step : steps_) {
         if (only_support)
             for_each_product(step, [e](std::size_t a, std::size_t b, std::size_t result) {
@@ -259,19 +263,24 @@ Vector<double> Elimination::fill_tables(bool only_support) const {
 }
 
 bool Elimination::can_be(bool value) const {
-    return fill_tables(true)[tables_[last_].offset + (value ? 0 : 1)] > 0;
+    return fill_tables<double>(true)[tables_[last_].offset + (value ? 0 : 1)] > 0;
 }
 
-Value Elimination::evaluate(Tape &tape) const {
-    const Vector<double> entries = fill_tables(false);
+Value Elimination::evaluate(Precision &precision, Tape &tape) const {
     const std::size_t root = tables_[last_].offset;
+    if (precision.wide) {
+        const Vector<Wide> entries = fill_tables<Wide>(false);
+        return tape.fresh({entries[root], entries[root + 1]});
+    }
+    precision.note_doubles();
+    const Vector<double> entries = fill_tables<double>(false);
     const Value value = tape.fresh({entries[root], entries[root + 1]});
     if (!tape.recording())
         return value;
 
     // The derivatives of the smaller of p and q cancel less.
-    Vector<double> slopes = zeros(entry_count_, circuit_->budget());
-    if (value.chance.p <= value.chance.q)
+    Vector<double> slopes = zeros<double>(entry_count_, circuit_->budget());
+    if (entries[root] <= entries[root + 1])
         slopes[root] = 1;
     else
         slopes[root + 1] = -1;

@@ -14,6 +14,7 @@
 #include <optional>
 
 #include "core/probability/circuit.h"
+#include "core/probability/precision.h"
 
 namespace tpset::probability {
 
@@ -25,7 +26,10 @@ class Elimination {
                                            std::size_t max_bytes);
 
     // The chance of the root.
-    Value evaluate(Tape &tape) const;
+    Value evaluate(Precision &precision, Tape &tape) const;
+
+    // What that takes of the budget.
+    std::size_t bytes() const { return entry_count_ * sizeof(double); }
 
     // Whether the root can have this value, given that every variable can have both.
     bool can_be(bool value) const;
@@ -63,7 +67,8 @@ class Elimination {
 
     template <typename Visit>
     void for_each_product(const Step &step, Visit visit) const;
-    Vector<double> fill_tables(bool only_support) const;
+    template <typename Number>
+    Vector<Number> fill_tables(bool only_support) const;
 
     const Circuit *circuit_;
     Vector<Table> tables_;

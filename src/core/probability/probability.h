@@ -14,6 +14,9 @@ namespace tpset::probability {
 
 double exact(lineage::View formula, std::size_t memory_limit);
 
+// The natural logarithm of that, also where it is too small for a double.
+double logarithm(lineage::View formula, std::size_t memory_limit);
+
 // Whether the probability is above 0, however slightly. A bare event may or may not hold.
 bool possible(lineage::View formula, std::size_t memory_limit);
 
@@ -39,5 +42,10 @@ Interval bounds(lineage::View formula, double width, std::size_t memory_limit);
 // Within `epsilon` of the probability, with confidence 1 - `delta`. Needs no limit: its memory
 // is linear in the formula.
 double sample(lineage::View formula, double epsilon, double delta, std::uint64_t seed);
+
+// Within a factor of 1 +- `error` of the probability, with confidence 1 - `delta`. The limit is for
+// the exact method, which is the last resort where samples would hardly ever hit.
+double estimate(lineage::View formula, double error, double delta, std::uint64_t seed,
+                std::size_t memory_limit);
 
 }  // namespace tpset::probability

@@ -16,12 +16,14 @@ enum class Purpose {
     Influence,  // events at 0 and 1 stay variables, and the tape records
 };
 
+enum class Form { AsWritten, Factored };
+
 [[noreturn]] void refuse_bare_event(Bytes name);
 
 // The formulas must outlive the problem.
 struct Problem {
     Problem(std::initializer_list<lineage::View> formulas, Purpose purpose,
-            std::size_t memory_limit);
+            std::size_t memory_limit, Form form = Form::AsWritten);
 
     Budget budget;
     Tape tape;
@@ -29,6 +31,7 @@ struct Problem {
     lineage::Events events;
     Vector<Value> event_values;  // by EventId
     Vector<Literal> roots;       // by formula
+    bool factored = false;       // whether that has changed anything
 };
 
 }  // namespace tpset::probability

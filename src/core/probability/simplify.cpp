@@ -1,5 +1,6 @@
 #include "core/probability/simplify.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace tpset::probability {
@@ -32,7 +33,7 @@ class Substitution {
                 inputs.push_back(seen(input));
                 changed |= inputs.back() != input;
             }
-            rebuilt_[i] = changed ? circuit_.conjunction(span_of(inputs)) : literal_of(cone_[i]);
+            rebuilt_[i] = changed ? with_inputs(cone_[i], span_of(inputs)) : literal_of(cone_[i]);
             if (!is_constant(seen_[i]))
                 seen_[i] = rebuilt_[i];
         }
@@ -42,6 +43,13 @@ class Substitution {
     Literal rebuilt(Literal literal) const { return image(rebuilt_, literal); }
 
   private:
+    Literal with_inputs(Node gate, Span<Literal> inputs) {
+        if (circuit_.is_count(gate))
+            return circuit_.at_least(circuit_.least(gate), inputs, circuit_.weights(gate));
+        const Literal fresh = circuit_.conjunction(inputs);
+        return circuit_.is_whole(gate) ? circuit_.keep_whole(fresh) : fresh;
+    }
+
     Literal image(const Vector<Literal> &images, Literal literal) const {
         return negate_if(is_negated(literal), images[circuit_.position(node_of(literal))]);
     }
@@ -106,6 +114,34 @@ Vector<Literal> independent_parts(Circuit &circuit, Node gate) {
         parts.push_back(circuit.conjunction({&inputs[first], last - first}));
     }
     return parts;
+}
+
+// The nodes first reached through a module are all that it reaches, and have no gate after it.
+Vector<Node> modules_below(Circuit &circuit, Node root) {
+    Vector<std::uint32_t> firsts;
+    const Cone cone = circuit.cone(root, &firsts);
+    Vector<std::uint32_t> highest(cone.size());  // gate above the node, then above all below it
+    Pacer pacer;
+    for (std::uint32_t i = 0; i < cone.size(); i++, pacer.step()) {
+        for (const Literal input : circuit.inputs(cone[i]))
+            highest[circuit.position(node_of(input))] = i;
+    }
+
+    Vector<Node> modules;
+    Vector<std::uint32_t> lowest(cone.size());
+    for (std::uint32_t i = 0; i + 1 < cone.size(); i++, pacer.step()) {
+        std::uint32_t reach = 0;
+        lowest[i] = i;
+        for (const Literal input : circuit.inputs(cone[i])) {
+            const std::uint32_t below = circuit.position(node_of(input));
+            reach = std::max(reach, highest[below]);
+            lowest[i] = std::min(lowest[i], lowest[below]);
+        }
+        highest[i] = std::max(highest[i], reach);
+        if (circuit.is_gate(cone[i]) && reach <= i && lowest[i] >= firsts[i])
+            modules.push_back(cone[i]);
+    }
+    return modules;
 }
 
 Literal busiest_variable(Circuit &circuit, Node gate) {

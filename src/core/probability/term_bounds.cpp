@@ -25,7 +25,7 @@ class Recursion {
             for (const Literal literal : term) {
                 const auto [entry, fresh] = signs.emplace(node_of(literal), sides_.size());
                 if (fresh) {
-                    const Chance chance = circuit.value(node_of(literal)).chance;
+                    const Chance chance = chance_in<double>(circuit.value(node_of(literal)).chance);
                     sides_.push_back({chance.p, chance.p, {}, false});
                     sides_.push_back({chance.q, chance.q, {}, false});
                 }
