@@ -59,3 +59,15 @@ SELECT call, EXISTS (SELECT FROM plan_of(query) line WHERE line ~ 'Index'),
 FROM unnest('{tp_sometime, tp_never, tp_throughout}'::text[]) call,
      format($$SELECT sum(hashtext(q::text)) FROM %s(NULL::places, NULL::places,
                   'point(s.x, s.y) <@ circle(point(r.x, r.y), 4) AND r.spot <> s.spot') q$$, call) query;
+
+-- Many rows that are valid together are no obstacle if they are independent. These cover the slot
+-- unless 100 in a row fail, which a recurrence over the length of the failing run gives as well.
+CREATE TEMP TABLE shifts AS
+    SELECT int4range(i, i + 100) AS t, lineage('shift' || i, 0.05) AS lineage FROM generate_series(1, 1000) i;
+WITH RECURSIVE runs (i, chances) AS (
+    SELECT 0, ARRAY[1::float8]
+    UNION ALL
+    SELECT i + 1, (SELECT 0.05 * sum(c) FROM unnest(chances) c) || ARRAY(SELECT 0.95 * c FROM unnest(chances[:99]) c)
+    FROM runs WHERE i < 1000)
+SELECT p, (SELECT sum(c) FROM runs, unnest(chances) c WHERE i = 1000)
+FROM tp_throughout('SELECT int4range(100, 1001) AS t', NULL::shifts, 'true') AS (t int4range, p float8);

@@ -44,13 +44,6 @@ class LawaNode final : public SweepNode {
     }
 
   private:
-    sweep::Reads reads() const {
-        if (!settings::enable_running_state || list_member_int(spec_.sources, kLineage))
-            return sweep::Reads::Lineage;
-        return list_member_int(spec_.sources, kProbability) ? sweep::Reads::Probability
-                                                            : sweep::Reads::Neither;
-    }
-
     void open() override {
         if (own_.operation == sweep::Operation::Episodes)
             ruler_.evaluate_gap();
@@ -62,7 +55,8 @@ class LawaNode final : public SweepNode {
             settings::probability_bytes(),
             own_.keeps_duplicates,
             &ruler_,
-            reads()};
+            settings::enable_running_state && !list_member_int(spec_.sources, kLineage),
+            settings::enable_running_state && list_member_int(spec_.sources, kProbability)};
         sweep_ = in_core_within(context_, [&] { return sweep::Sweep::make(setup).release(); });
         output_.forget_group();
     }

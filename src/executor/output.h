@@ -71,6 +71,8 @@ class Output {
     }
 
     static double probability_of(const sweep::Result &result) {
+        if (result.probability)
+            return *result.probability;
         return pg::in_core(
             [&] { return probability::exact(result.lineage, settings::probability_bytes()); });
     }

@@ -29,6 +29,7 @@ inline const std::vector<FactType> &fact_types() {
         {"numeric", "numeric", {{"0", "0.0"}, {"1.0", "1.00", "1"}, {"'NaN'"}}},
         {"float8", "float4", {{"'0'", "'-0'"}, {"1.5"}, {"'NaN'", "'-NaN'"}}},
         {"bpchar", "bpchar", {{"'a'", "'a  '"}, {"'b '", "'b'"}, {"'c'"}}},
+        {"interval", "interval", {{"'0'"}, {"'1 day'", "'24 hours'"}, {"'1 month'", "'30 days'"}}},
     };
     return types;
 }
@@ -88,6 +89,7 @@ inline const std::vector<TimeType> &time_types() {
         {"tsrange", false, "timestamp '1999-12-31 22:00'", "interval '1 hour'"},
         {"tstzrange", false, "timestamptz '2024-03-01 00:00+00'", "interval '1 microsecond'"},
         {"numrange", false, "-1.5", "0.5"},
+        {"numrange", false, "1e20", "1e-20"},
         {"floatrange", false, "float8 '-0.5'", "0.25", "float8"},
         {"smallrange", false, "int2 '-32768'", "1", "int2"},
         {"timerange", false, "time '09:00'", "interval '10 minutes'", "time"},

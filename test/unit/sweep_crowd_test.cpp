@@ -1,4 +1,4 @@
-// Sweeps whose lineage nobody reads, against the same sweeps with it.
+// The short ways to a probability, against the plain path.
 #include <cmath>
 
 #include "core/sweep/exact_sum.h"
@@ -8,8 +8,9 @@ namespace tpset::test {
 namespace {
 
 using sweep::Operation;
-using sweep::Reads;
 using Table = std::vector<Stretch>;
+
+enum class Reads { Lineage, Probability, Neither };
 
 constexpr Operation kOperations[] = {Operation::Union,    Operation::Intersect,
                                      Operation::Except,   Operation::Distinct,
@@ -59,7 +60,8 @@ class Draw {
 Weighed run(Operation operation, Reads reads, std::size_t least_crowd, const Table &r,
             const Table &s, std::uint64_t *crowded = nullptr) {
     Rig rig(operation);
-    rig.setup.reads = reads;
+    rig.setup.may_hide_lineage = reads != Reads::Lineage;
+    rig.setup.may_evaluate = reads == Reads::Probability;
     rig.setup.least_crowd = least_crowd;
     const Table rows = rig.run(r, operation == Operation::Distinct ? Table() : s);
     if (crowded != nullptr)
@@ -117,6 +119,32 @@ TEST(Crowd, RaisesTheErrorsOfThePlainSweep) {
                   except({1, "", 40, 41, stored("e3:0.1")});
               }).message,
               "event \"e3\" has two different probabilities");
+}
+
+TEST(CoverChance, IsThatOfTheFormula) {
+    std::uint64_t served = 0;
+    for (unsigned seed = 0; seed < 300 && !HasFailure(); seed++) {
+        SCOPED_TRACE(seed);
+        Draw draw(seed);
+        Table s;
+        for (int i = 0; i < 24; i++) {
+            const int start = i / 2 - draw.below(3);
+            const int number = draw.below(50) == 0 ? 0 : i;
+            const double ps[] = {0.5, 0.3, 1e-30, 0.9, 1, 0.7, 0};
+            s.push_back({1, "", start, start + 2 + draw.below(draw.below(9) == 0 ? 20 : 4),
+                         stored(draw.below(20) == 0 ? "true" : event(number, ps[number % 7]))});
+        }
+        s.push_back(s[draw.below(24)]);
+        const Table r = {{1, "", draw.below(3), 8 + draw.below(6), stored("r:0.8")}};
+        const Weighed plain = run(Operation::Throughout, Reads::Lineage, 0, r, s);
+        const Weighed rows = run(Operation::Throughout, Reads::Probability, 0, r, s, &served);
+        ASSERT_EQ(rows.size(), plain.size());
+        for (std::size_t i = 0; i < rows.size(); i++) {
+            const double p = std::get<double>(plain[i]);
+            EXPECT_NEAR(std::get<double>(rows[i]), p, 1e-13 * p);
+        }
+    }
+    EXPECT_GT(served, 100U);
 }
 
 TEST(ExactSum, LeavesNoTrace) {

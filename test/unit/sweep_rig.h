@@ -14,7 +14,8 @@ struct Stretch {
     std::string fact;
     int start;
     int end;
-    std::string lineage;  // as stored
+    std::string lineage;           // as stored
+    std::optional<double> p = {};  // of a result, if the sweep gave it
 
     bool holds_at(int point) const { return start <= point && point < end; }
 };
@@ -74,7 +75,7 @@ class Rig final : public sweep::Domain, public sweep::Ruler {
             rows.push_back({static_cast<int>(row.group->code),
                             std::string(row.facts[0]) + "/" + std::string(row.facts[1]),
                             static_cast<int>(row.lower.point), static_cast<int>(row.upper.point),
-                            std::string(row.lineage)});
+                            std::string(row.lineage), row.probability});
         sweep::Result after = {};
         EXPECT_FALSE(sweep->next(after));
         return rows;
@@ -105,7 +106,7 @@ inline Weighed weighed(const std::vector<Stretch> &rows) {
     Weighed all;
     for (const Stretch &row : rows)
         all.emplace_back(row.key, row.fact, row.start, row.end,
-                         probability::exact(row.lineage, kMemory));
+                         row.p ? *row.p : probability::exact(row.lineage, kMemory));
     std::sort(all.begin(), all.end());
     return all;
 }

@@ -12,6 +12,7 @@
 #include <algorithm>
 
 #include "core/base/pacer.h"
+#include "core/sweep/cover_chance.h"
 #include "core/sweep/cuts.h"
 #include "core/sweep/disjunction.h"
 #include "core/sweep/junction.h"
@@ -22,7 +23,8 @@ namespace tpset::sweep {
 template <bool kDecoded>
 class Coverage {
   public:
-    explicit Coverage(const Setup &setup) : cuts_(*setup.domain), ruler_(*setup.ruler) {}
+    explicit Coverage(const Setup &setup)
+        : setup_(setup), cuts_(*setup.domain), ruler_(*setup.ruler) {}
 
     // The cuts must stay valid until value() has been called.
     void begin(Cut lower, Cut upper) {
@@ -32,6 +34,7 @@ class Coverage {
         }
         spanning_.clear();
         windows_.clear();
+        chance_.clear();
         lower_ = lower;
         upper_ = upper;
         cuts_.hold(position_, lower);
@@ -46,6 +49,7 @@ class Coverage {
         End &end = ends_.emplace_back();
         cuts_.hold(end.cut, upper);
         end.term = valid_.add(formula);
+        end.row = chance_.enter(formula);
         std::push_heap(ends_.begin(), ends_.end(), ends_later());
     }
 
@@ -59,8 +63,17 @@ class Coverage {
         move_to(upper_);
         if (windows_.is_decided())
             return spanning_.value();
-        spanning_.add(windows_.value());
-        return spanning_.value();
+        if (spanning_.empty())
+            return windows_.value();
+        lineage::disjoin(spanning_.value(), windows_.value(), value_);
+        return value_.view();
+    }
+
+    // That of `own` and the value, if there is a short way to it.
+    std::optional<double> probability_with(lineage::View own) {
+        if (is_decided() || ends_.empty())
+            return std::nullopt;
+        return chance_.probability(own, spanning_.value(), setup_.probability_memory);
     }
 
   private:
@@ -69,6 +82,7 @@ class Coverage {
     struct End {
         Held cut;
         const Disjunction::Term *term;
+        std::size_t row;  // in chance_
     };
 
     auto ends_later() const {
@@ -85,23 +99,28 @@ class Coverage {
                !ruler_.is_void(ends_.front().cut.get(), cut)) {
             pacer_.step();
             valid_.remove(ends_.front().term);
+            chance_.leave(ends_.front().row);
             std::pop_heap(ends_.begin(), ends_.end(), ends_later());
             ends_.pop_back();
             asks_more_ = true;
         }
         if (asks_more_ && !ruler_.is_void(position_.get(), cut)) {
             windows_.add(valid_.empty() ? lineage::kFalse : valid_.value());
+            chance_.add_window();
             asks_more_ = false;
         }
         cuts_.hold(position_, cut);
     }
 
+    const Setup &setup_;
     Cuts<kDecoded> cuts_;
     Ruler &ruler_;
     Cut lower_ = kBeginning;
     Cut upper_ = kEnd;
     AnyOf spanning_;
     AllOf windows_;
+    ByteBuffer value_;
+    CoverChance chance_;
 
     Held position_ = {};
     Vector<End> ends_;  // a heap, of the rows in valid_

@@ -22,8 +22,7 @@ void visit_events(View formula, Pacer &pacer, Visit visit) {
 Crowd::Crowd(const Setup &setup)
     : setup_(setup),
       subtracts_(meaning_of(setup.operation).single[kLeft] == Concatenation::AndNot),
-      least_(setup.reads != Reads::Lineage &&
-                     takes_crowds(setup.operation, setup.domain->has_condition)
+      least_(setup.may_hide_lineage && takes_crowds(setup.operation, setup.domain->has_condition)
                  ? setup.least_crowd
                  : SIZE_MAX) {}
 

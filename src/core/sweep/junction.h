@@ -1,4 +1,5 @@
-// The AND or OR of lineages that are met one by one, for one result row after another.
+// The AND or OR of lineages that are met one by one, for one result row after another. Unlike
+// a lineage::Accumulator it keeps its memory, and costs next to nothing for one or two.
 #pragma once
 
 #include "core/base/memory.h"
@@ -12,6 +13,7 @@ class Junction {
     void clear() {
         formulas_.clear();
         ends_.clear();
+        limit_ = kFirstLimit;
     }
 
     bool empty() const { return ends_.empty(); }
@@ -27,6 +29,8 @@ class Junction {
         last_start_ = formulas_.size();
         formulas_.append(formula);
         ends_.push_back(formulas_.size());
+        if (formulas_.size() > limit_ && ends_.size() > 1)
+            collapse();
     }
 
     // Empty if the junction is. Valid until the next change.
@@ -51,6 +55,17 @@ class Junction {
     static constexpr bool kIsOr = kTag == lineage::Tag::Or;
     static constexpr lineage::View kDecisive = kIsOr ? lineage::kTrue : lineage::kFalse;
 
+    static constexpr std::size_t kFirstLimit = std::size_t{32} << 20;
+
+    // Repeats are dropped here, and a result past the limits fails before more is read.
+    [[gnu::noinline]] void collapse() {
+        value();
+        formulas_.swap(value_);
+        ends_.assign(1, formulas_.size());
+        last_start_ = 0;
+        limit_ = std::max(limit_, 2 * formulas_.size());
+    }
+
     lineage::View last() const {
         return empty() ? lineage::View() : formulas_.view().substr(last_start_);
     }
@@ -58,6 +73,7 @@ class Junction {
     ByteBuffer formulas_;
     Vector<std::size_t> ends_;
     std::size_t last_start_ = 0;
+    std::size_t limit_ = kFirstLimit;
     Vector<lineage::View> terms_;  // kept only for its memory
     ByteBuffer value_;
 };

@@ -19,8 +19,7 @@ Weight weight_of_event(double p) {
 
 Weight weight_of_formula(View formula, const Setup &setup) {
     const std::size_t memory = setup.probability_memory;
-    const bool evaluates = setup.reads == Reads::Probability;
-    const double p = evaluates ? probability::exact(formula, memory) : 0;
+    const double p = setup.may_evaluate ? probability::exact(formula, memory) : 0;
     if (p > 0 && p <= 0.5)
         return weight_of_event(p);
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 #include "core/base/memory.h"
 #include "core/sweep/operation.h"
@@ -23,15 +24,16 @@ struct Result {
     const Group *group;
     Cut lower;
     Cut upper;
-    lineage::View lineage;        // for Windows that of r, empty if it has none
-    lineage::View right_lineage;  // for Windows
-    Bytes facts[2];               // for joins; empty where a side is padded with NULLs
+    lineage::View lineage;              // for Windows that of r, empty if it has none
+    lineage::View right_lineage;        // for Windows
+    Bytes facts[2];                     // for joins; empty where a side is padded with NULLs
+    std::optional<double> probability;  // if the sweep had a short way to it
 };
 
 struct Statistics {
     std::uint64_t windows = 0;
     std::uint64_t dropped = 0;  // by the operation's filter, or as impossible
-    std::uint64_t crowded = 0;  // with a stand-in in their lineage
+    std::uint64_t crowded = 0;  // served by a running state
 };
 
 // What the operations that look across time must ask about it.
@@ -47,9 +49,6 @@ class Ruler {
     ~Ruler() = default;
 };
 
-// What is read of the results. Unless it is the lineage, that may have stand-ins (crowd.h).
-enum class Reads { Lineage, Probability, Neither };
-
 struct Setup {
     Operation operation;
     RowSource *sources[2];  // Distinct and Episodes have no second one
@@ -58,8 +57,11 @@ struct Setup {
     std::size_t probability_memory;
     bool keeps_duplicates = false;  // a join of bags: each row is a fact of its own
     Ruler *ruler = nullptr;
-    Reads reads = Reads::Lineage;
-    std::size_t least_crowd = 12;  // rows for which a stand-in pays
+
+    // Without these two, the sweep takes the plain path.
+    bool may_hide_lineage = false;  // nobody reads it, so it may have stand-ins (crowd.h)
+    bool may_evaluate = false;      // probabilities are read
+    std::size_t least_crowd = 12;   // rows for which a stand-in pays
 };
 
 // Results come group by group, and within a group by their start. Only those of the joins in

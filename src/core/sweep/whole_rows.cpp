@@ -26,6 +26,7 @@ class Overlap {
     void add(Cut /*lower*/, Cut /*upper*/, View formula) { partners_.add(formula); }
     bool is_decided() const { return partners_.is_decided(); }
     View value() { return partners_.value(); }
+    static std::optional<double> probability_with(View /*own*/) { return std::nullopt; }
 
   private:
     AnyOf partners_;
@@ -40,7 +41,7 @@ class WholeRows final : public Sweep {
           how_(meaning_of(setup.operation).single[kLeft]),
           cuts_(domain_),
           groups_(setup),
-          test_(setup) {}
+          test_(setup_) {}
 
     bool next(Result &result) override {
         while (take_row()) {
@@ -60,6 +61,10 @@ class WholeRows final : public Sweep {
             result.lineage = lineage_.view();
             result.facts[kLeft] = row_.facts();
             result.facts[kRight] = {};
+            if (setup_.may_evaluate) {
+                result.probability = test_.probability_with(row_.lineage());
+                setup_.statistics->crowded += result.probability.has_value();
+            }
             return true;
         }
         return false;
