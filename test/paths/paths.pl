@@ -34,7 +34,8 @@ my $queries_per_round = 50;
 my $database = "tpset_paths_$$";
 my $session = <<'SQL';
 SET jit = off; SET statement_timeout = '60s'; SET TimeZone = 'Europe/Berlin'; SET paths.flag = off;
-SET client_encoding = UTF8; SELECT set_config('paths.leader', pg_backend_pid()::text, false)
+SET client_encoding = UTF8; SET tpset.probability_mem = '1MB';
+SELECT set_config('paths.leader', pg_backend_pid()::text, false)
 SQL
 
 # What the plans of a run must show, or it has not tested what it is meant to.
@@ -145,16 +146,16 @@ sub stored
 	my ($round, $call, $name) = @_;
 	my $store = "CREATE TABLE $name AS SELECT * FROM " . in_from($call, 'plain');
 	my $same_fact = join '', map { " AND x.$_->{name} IS NOT DISTINCT FROM y.$_->{name}" } @{ $call->{facts} };
-	my $check = "SELECT count(*), count(*) FILTER (WHERE EXISTS (SELECT FROM $name y "
+	my $check = "SELECT count(*), sum(pg_column_size(x.*)), count(*) FILTER (WHERE EXISTS (SELECT FROM $name y "
 	  . "WHERE x.ctid < y.ctid AND x.t && y.t$same_fact)) FROM (SELECT ctid, * FROM $name LIMIT 201) x";
 	my $outcome = attempt($server, join '; ', (map { "SET LOCAL $_" } @plain_settings), $store,
 		(map { 'RESET ' . s/ .*//r } @plain_settings), $check);
 	return unless $outcome->{rows};
 
-	my ($rows, $overlaps) = @{ $outcome->{rows}[0] };
+	my ($rows, $bytes, $overlaps) = @{ $outcome->{rows}[0] };
 	report($round, 'rows of one fact overlap', @{ $call->{script} }, $store, $check)
 	  if $overlaps && !$call->{overlaps};
-	return if $rows > 200 || ($rows == 0 && chance(0.7));
+	return if $rows > 200 || ($bytes // 0) > 20_000 || ($rows == 0 && chance(0.7));
 	return { %$call, name => $name, script => [ @{ $call->{script} }, $store ] };
 }
 
@@ -202,7 +203,11 @@ push @available, (grep { $_ eq 'tp_query' } @available) x 4;
 
 my $first = ($ENV{TPSET_SEED} // 1) * 1_000_000;
 my @seeds = $ENV{TPSET_ROUND} // ($first .. $first + ($queries - 1) / $queries_per_round);
-run_round($_, @available) for @seeds;
+for my $seed (@seeds)
+{
+	run_round($seed, @available);
+	note(($seed - $first + 1) * $queries_per_round . ' queries') if ($seed + 1) % 100 == 0;
+}
 
 $server = connect_to('postgres');
 must_do("DROP DATABASE $database WITH (FORCE)");

@@ -39,6 +39,11 @@ for my $call (sort keys %answers)
 	);
 }
 
+is($node->safe_psql('postgres', <<'SQL'), 17478, 'episodes');
+SELECT count(*) FROM tp_episodes('SELECT site, species, tsrange(ts, te) AS t, lineage, p FROM birds', '30 seconds')
+    AS (site text, species text, t tsrange, p float8)
+SQL
+
 my %probabilities =
   (10 => '0.8545048272', 20 => '0.9794366869', 30 => '0.9970758819', 40 => '0.9995800560');
 for my $size (sort keys %probabilities)

@@ -90,6 +90,8 @@ sub difference
 {
 	my ($statement, $fast, $plain) = @_;
 	return "internal error: $_->{message}" for grep { is_internal($_) } $fast, $plain;
+	# The paths differ in what they need, and so in which limit they reach.
+	return if any { ($_->{state} // '') =~ /^5[34]/ } $fast, $plain;
 	if ($fast->{state})
 	{
 		return if $statement->{may_refuse} || $fast->{state} eq ($plain->{state} // '');

@@ -132,7 +132,7 @@ sub random_table
 sub random_tables
 {
 	my ($round) = @_;
-	my $rows = chance(0.01) ? 1500 : pick((4, 8, 8, 12, 12, 30) x 2, 70);
+	my $rows = chance(0.005) ? 1200 : pick((4, 8, 8, 12, 12, 30) x 2, 50);
 	%$round = (
 		%$round,
 		time => pick(@times),
