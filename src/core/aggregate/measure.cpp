@@ -14,15 +14,17 @@ using lineage::View;
 constexpr std::int64_t kMaxWeight = std::numeric_limits<std::int64_t>::max();
 constexpr int kMaxSplits = 4096;
 
-// True where the weights of the true terms reach `k`, by cases on the first terms.
+// lineage::at_least() for a `k` that may be past int64, by cases on the first terms.
 class WideThreshold {
   public:
     WideThreshold(const Vector<View> &terms, const Vector<std::int64_t> &weights)
         : terms_(terms), weights_(weights) {}
 
     void write(__int128 k, std::size_t first, ByteBuffer &out) {
-        if (k <= 0)
-            return out.assign(lineage::kTrue);
+        if (k <= kMaxWeight)
+            return lineage::at_least(static_cast<std::int64_t>(std::max<__int128>(k, 0)),
+                                     terms_.data() + first, weights_.data() + first,
+                                     terms_.size() - first, out);
         __int128 total = 0;
         for (std::size_t i = first; i < terms_.size(); i++)
             total += weights_[i];

@@ -55,8 +55,6 @@ Vector<Cluster> clusters_of(const Vector<View> &lineages, const Rows &rows) {
         clusters[leader_of(i)].events++;
     for (std::uint32_t i = 0; i < rows.size(); i++) {
         clusters[leader_of(i)].rows.push_back(rows[i]);
-        if (lineage::tag_of(lineages[rows[i]]) > Tag::Not)
-            clusters[leader_of(i)].events = kMaxEvents;
         clusters[leader_of(i)].bytes += lineages[rows[i]].size();
     }
     return clusters;
@@ -72,13 +70,17 @@ void evaluate(const lineage::Graph &graph, std::uint32_t world, Vector<char> &ho
             continue;
         }
         const Span<NodeId> operands = graph.operands(id);
-        std::size_t weight = 0;
+        lineage::Threshold threshold;
+        if (token.tag == Tag::AtLeast)
+            threshold = lineage::Threshold(token.name);
+        __int128 weight = 0;
         for (const NodeId operand : operands)
-            weight += holds[operand];
-        holds[id] = token.tag == Tag::And   ? weight == operands.size()
-                    : token.tag == Tag::Or  ? weight > 0
-                    : token.tag == Tag::Not ? weight == 0
-                                            : token.tag == Tag::True;
+            weight += __int128{holds[operand]} * threshold.next_weight();
+        holds[id] = token.tag == Tag::AtLeast ? weight >= threshold.k()
+                    : token.tag == Tag::And   ? weight == operands.size()
+                    : token.tag == Tag::Or    ? weight > 0
+                    : token.tag == Tag::Not   ? weight == 0
+                                              : token.tag == Tag::True;
     }
 }
 
