@@ -112,7 +112,7 @@ our @families = (
 		results => ['timestamptz'],
 		values => [
 			'-infinity', '1999-12-31 23:59:59.6', '2000-01-01', '2000-01-01 00:00:00.4',
-			'2024-03-31 02:30', '2024-03-31 03:15'
+			'2024-03-31 02:30', '2024-03-31 03:45'
 		],
 		maps => [ '#::second', '#::date', '#::timestamptz', q{date_trunc('month', #)} ],
 		tests => [ 'isfinite(#)', q{# < timestamptz '2000-01-01 00:00+00'} ],
