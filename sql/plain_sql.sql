@@ -60,6 +60,7 @@ SELECT answer('SELECT k, (SELECT max(w) FROM s WHERE s.k = r.k) AS most FROM r W
 SELECT answer('SELECT k, (SELECT count(*) FROM s WHERE s.k = r.k) AS n FROM r');
 SELECT answer('SELECT (SELECT count(*) FROM (SELECT DISTINCT k FROM s WHERE k = one) x) AS n FROM (SELECT 1 AS one FROM r WHERE k = 1) y');
 SELECT answer('SELECT generate_series(1, k) AS n, max(v) FROM r WHERE k = 2 GROUP BY 1');
+SELECT answer('VALUES ((SELECT count(*) FROM r WHERE k = 1))');
 SELECT answer('SELECT k, w FROM r FULL JOIN s USING (k) WHERE k IS NULL');
 SELECT answer('SELECT r.k, w FROM r FULL JOIN s ON r.k = s.k AND EXISTS (SELECT FROM r r2 WHERE r2.k > s.k) WHERE w = 10');
 SELECT answer('SELECT name, count(r.k) AS n FROM names LEFT JOIN r USING (k) GROUP BY names.k HAVING count(r.k) > 0');

@@ -5,6 +5,7 @@
 extern "C" {
 #include "parser/parse_coerce.h"
 #include "parser/parse_collate.h"
+#include "utils/typcache.h"
 }
 
 namespace tpset::analyzer {
@@ -50,7 +51,8 @@ Node *converted(Node *expression, Oid type, int32 typmod, CoercionContext contex
 }
 
 Node *retyped(Node *expression, Oid type, Oid collation) {
-    Node *value = converted(expression, type, -1, COERCION_IMPLICIT);
+    Node *value = exprType(expression) == type ? expression
+                                               : converted(expression, type, -1, COERCION_IMPLICIT);
     return applyRelabelType(value, type, exprTypmod(value), collation, COERCE_IMPLICIT_CAST, -1,
                             false);
 }
@@ -84,6 +86,11 @@ Node *without_faithful_casts(Node *expression) {
     while (Node *below = below_faithful_cast(expression))
         expression = below;
     return expression;
+}
+
+bool is_sortable(const Node *value) {
+    return OidIsValid(lookup_type_cache(exprType(value), TYPECACHE_LT_OPR)->lt_opr) &&
+           type_is_collatable(exprType(value)) == OidIsValid(exprCollation(value));
 }
 
 bool is_string_type(Oid type) {

@@ -26,6 +26,9 @@ Node *as_base_type(Node *expression);
 // which are equal and how they are ordered. Nothing else may be taken for the column below it.
 Node *without_faithful_casts(Node *expression);
 
+// Whether its type has an order, and it has a collation if that takes one.
+bool is_sortable(const Node *value);
+
 bool is_string_type(Oid type);
 
 // The text of a constant of a string type, or nullptr if it is NULL.

@@ -6,6 +6,8 @@
 extern "C" {
 #include "access/htup_details.h"
 #include "catalog/pg_type.h"
+#include "parser/parse_clause.h"
+#include "parser/parse_oper.h"
 #include "parser/parsetree.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
@@ -99,6 +101,20 @@ inline RangeTblEntry *subquery_entry(Query *query, const char *alias) {
             entry->eref->colnames = lappend(entry->eref->colnames, makeString(column->resname));
     }
     return entry;
+}
+
+// ORDER BY or GROUP BY the columns with these numbers, which it marks in `target_list`.
+inline List *sort_clauses(const List *numbers, List *target_list) {
+    List *clauses = NIL;
+    for (const int number : each<int>(numbers)) {
+        auto *column = nth<TargetEntry>(target_list, number - 1);
+        SortGroupClause *clause = makeNode(SortGroupClause);
+        clause->tleSortGroupRef = assignSortGroupRef(column, target_list);
+        get_sort_group_operators(exprType(as_node(column->expr)), true, true, false,
+                                 &clause->sortop, &clause->eqop, nullptr, &clause->hashable);
+        clauses = lappend(clauses, clause);
+    }
+    return clauses;
 }
 
 // Gives a function in FROM a column definition list.

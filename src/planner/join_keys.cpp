@@ -93,9 +93,8 @@ Node *as_key(const OpExpr *equality, Node *side, Oid type) {
                              type_is_collatable(type) ? equality->inputcollid : InvalidOid);
 }
 
-void add_key(Operand *operand, Node *value, bool strict) {
+void add_key(Operand *operand, Node *value, bool strict, const char *name) {
     int number = 0;
-    const char *name = "expression";
     for (const int fact : pg::each<int>(operand->roles.facts)) {
         const TargetEntry *column = column_at(operand->columns, fact);
         if (equal(column->expr, value))

@@ -17,6 +17,6 @@ Oid key_type(const OpExpr *equality);
 Node *as_key(const OpExpr *equality, Node *side, Oid type);
 
 // Makes an expression in the operand's terms its next key.
-void add_key(Operand *operand, Node *value, bool strict);
+void add_key(Operand *operand, Node *value, bool strict, const char *name = "expression");
 
 }  // namespace tpset::planner

@@ -1,5 +1,6 @@
 #include "planner/pair_join.h"
 
+#include "analyzer/casts.h"
 #include "analyzer/reference.h"
 #include "analyzer/timeslice.h"
 #include "pg/settings.h"
@@ -31,11 +32,46 @@ Node *partner_key(const Sweep &join, const analyzer::Extension &extension, Node 
     return pg::function_call(extension.function("tp_image", {ANYOID}), BYTEAOID, {fact});
 }
 
+bool counts_pairs(const Sweep &join) {
+    return join.keeps_duplicates && meaning_of(join.operation).pairs;
+}
+
+// The outer side's columns that say who a partner is.
+List *partner_facts(const Sweep &join) {
+    const Side side = outer_side(join);
+    List *facts = NIL;
+    for (const int fact : pg::each<int>(join.operands[side]->roles.facts)) {
+        const auto is_the_fact = [&](Node *node) {
+            return IsA(node, Var) &&
+                   static_cast<Index>(castNode(Var, node)->varno) == analyzer::kUnbound &&
+                   join.operand_column(side, castNode(Var, node)->varattno) == fact;
+        };
+        if (join.is_duplicate_free() || pg::any_node(join.condition, is_the_fact))
+            facts = lappend_int(facts, fact);
+    }
+    return facts;
+}
+
+// SELECT DISTINCT facts, with NULL in all other columns.
+void keep_distinct(Query *query, const List *facts, const Sweep &join,
+                   const analyzer::Extension &extension) {
+    List *keys = NIL;
+    for (TargetEntry *column : pg::each<TargetEntry>(list_copy(query->targetList))) {
+        Node *value = pg::as_node(column->expr);
+        if (list_member_int(facts, column->resno))
+            keys = lappend_int(
+                lappend_int(keys, column->resno),
+                add_column(query->targetList, partner_key(join, extension, value), "key"));
+        else
+            column->expr = pg::as_expr(pg::null_like(value));
+    }
+    query->groupClause = pg::sort_clauses(keys, query->targetList);
+}
+
 }  // namespace
 
 bool can_pair(const Sweep &join) {
-    if (!settings::enable_pair_join || join.operation == Operation::FullJoin ||
-        (join.keeps_duplicates && meaning_of(join.operation).pairs))
+    if (!settings::enable_pair_join || join.operation == Operation::FullJoin)
         return false;
     for (const Operand *operand : join.all_operands()) {
         if (operand->query == nullptr || analyzer::has_reference(operand->query) ||
@@ -43,6 +79,12 @@ bool can_pair(const Sweep &join) {
             return false;
     }
     const Operand &outer = *join.operands[outer_side(join)];
+    if (counts_pairs(join) && partner_facts(join) == NIL)
+        return false;
+    for (const int fact : pg::each<int>(counts_pairs(join) ? partner_facts(join) : NIL)) {
+        if (!analyzer::is_sortable(expression_at(outer.columns, fact)))
+            return false;
+    }
     Node *repeated = pg::as_node(pg::list_of({outer.query, outer.columns, join.condition}));
     return !contain_volatile_functions(repeated) &&
            !pg::any_node(repeated, may_differ_when_read_again);
@@ -58,6 +100,9 @@ Sweep *pair_join(const Sweep &join, const analyzer::Extension &extension) {
 
     Query *partners = pg::copy_of(outer->query);
     partners->targetList = pg::copy_of(outer->columns);
+    const List *facts = partner_facts(join);
+    if (counts_pairs(join))
+        keep_distinct(partners, facts, join, extension);
     outer->columns = list_copy(outer->columns);
     inner->columns = list_copy(inner->columns);
     inner->query = pg::copy_of(inner->query);
@@ -67,27 +112,27 @@ Sweep *pair_join(const Sweep &join, const analyzer::Extension &extension) {
         return pg::as_node(makeVarFromTargetEntry(relation, column_at(outer->columns, column)));
     };
 
-    Bitmapset *read = nullptr;
     Expr *condition = pg::replace_vars(
         make_ands_explicit(join.condition), analyzer::kUnbound, [&](const Var *var) {
             const int column = join.operand_column(side, var->varattno);
             if (column == 0)
                 return expression_at(inner->columns,
                                      join.operand_column(other(side), var->varattno));
-            read = bms_add_member(read, column);
             return of_partner(column);
         });
-    Expr *overlap = analyzer::overlaps_or_is_null(inner->query,
-                                                  expression_at(inner->columns, inner->roles.time),
-                                                  of_partner(outer->roles.time));
-    pg::add_conditions(inner->query, pg::list_of({overlap, condition}));
+    if (!counts_pairs(join))
+        pg::add_conditions(inner->query,
+                           pg::list_of({analyzer::overlaps_or_is_null(
+                               inner->query, expression_at(inner->columns, inner->roles.time),
+                               of_partner(outer->roles.time))}));
+    pg::add_conditions(inner->query, pg::list_of({condition}));
 
-    for (const int fact : pg::each<int>(outer->roles.facts)) {
-        if (join.is_duplicate_free() || bms_is_member(fact, read)) {
-            add_key(outer, partner_key(join, extension, expression_at(outer->columns, fact)),
-                    false);
-            add_key(inner, partner_key(join, extension, of_partner(fact)), false);
-        }
+    for (const int fact : pg::each<int>(facts)) {
+        char *name = column_at(outer->columns, fact)->resname;
+        add_key(outer, partner_key(join, extension, expression_at(outer->columns, fact)), false,
+                name);
+        add_key(inner, partner_key(join, extension, of_partner(fact)), false,
+                psprintf("partner_%s", name));
     }
     return paired;
 }

@@ -6,8 +6,8 @@
 //     s' = SELECT s.*, r's facts AS partner FROM s, r WHERE s.t && r.t AND condition
 //
 // A row of s may come several times for one partner, which changes nothing in an OR. It would in
-// the pairs of a bag, and a full join needs the rows of both sides that have no partner. So these
-// two are not run this way.
+// the pairs of a bag, where s is joined with the distinct facts of r instead, whatever their times.
+// A full join needs the rows of both sides that have no partner, and is not run this way.
 #pragma once
 
 #include "planner/bind.h"

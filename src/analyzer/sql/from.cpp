@@ -182,9 +182,11 @@ Bag From::table(int number, const Bitmapset *wanted) {
     ChangeVarNodes(pg::as_node(entry->securityQuals), number, kOwnTable, 0);
 
     Bag bag;
-    entry->functions = replace_subqueries(sql_, bag, entry->functions);
-    if (has_subquery(sql_, pg::list_of({entry->values_lists, entry->tablefunc})))
-        sql_.refuse("a subquery in VALUES or XMLTABLE", "Write a SELECT in its place.");
+    const List *parts = replace_subqueries(
+        sql_, bag, pg::list_of({entry->functions, entry->values_lists, entry->tablefunc}));
+    entry->functions = pg::nth<List>(parts, 0);
+    entry->values_lists = pg::nth<List>(parts, 1);
+    entry->tablefunc = pg::nth<TableFunc>(parts, 2);
 
     Operand source = {};
     source.label = psprintf("table \"%s\"", entry->eref->aliasname);

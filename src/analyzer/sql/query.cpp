@@ -11,7 +11,6 @@
 
 extern "C" {
 #include "optimizer/optimizer.h"
-#include "utils/typcache.h"
 }
 
 namespace tpset::analyzer {
@@ -75,9 +74,7 @@ bool can_merge_rows(const Sweep *join) {
             return false;
     }
     for (int column = 1; column < join->roles.time; column++) {
-        const Node *fact = expression_at(join->columns, column);
-        if (!OidIsValid(lookup_type_cache(exprType(fact), TYPECACHE_LT_OPR)->lt_opr) ||
-            type_is_collatable(exprType(fact)) != OidIsValid(exprCollation(fact)))
+        if (!is_sortable(expression_at(join->columns, column)))
             return false;
     }
     return true;
