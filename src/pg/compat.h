@@ -44,6 +44,13 @@ extern "C" {
 
 static_assert(sizeof(Datum) == 8, "tpset needs a 64-bit platform");
 
+// With assertions, castNode() is a function, which takes no pointer to const.
+#ifdef USE_ASSERT_CHECKING
+inline Node *castNodeImpl(NodeTag type, const void *node) {
+    return castNodeImpl(type, const_cast<void *>(node));
+}
+#endif
+
 #if PG_VERSION_NUM < 160000
 #define errsave(context, ...)        \
     do {                             \
