@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/aggregate/ties.h"
 #include "core/base/hash.h"
 #include "core/lineage/combine.h"
 #include "core/lineage/events.h"
@@ -55,6 +54,7 @@ void Candidates::find(const Window &window) {
     window_ = &window;
     width_ = window.measures.size();
     values_.clear();
+    ties_.clear();
     sum_.resize(width_);
     coarse_ = std::all_of(window.measures.begin(), window.measures.end(),
                           [](const Measure &measure) { return measure.is_coarse; });
@@ -101,14 +101,13 @@ void Candidates::list_exactly() {
     const Vector<Measure> &measures = window_->measures;
     index_.assign(64, kMissing);
     steps_ = 0;
-    has_ties_ = false;
     for (std::size_t m = 0; m < width_; m++)
         sum_[m] = measures[m].base;
     add(sum_.data());
     find_effects();
     // For a lone maximum, two rows give what one of them does.
     const bool rows_add_up = width_ - window_->grouped > 1 || measures[0].is_sum;
-    if (rows_add_up && rows_.size() > kFewRows && end_of_class(0) < rows_.size())
+    if (rows_add_up && rows_.size() > kFewRows)
         add_tied_rows();
     sort_rows();
 
@@ -144,19 +143,23 @@ void Candidates::find_effects() {
     }
 }
 
+const Value *Candidates::effect_of(const Vector<std::uint32_t> &rows) {
+    joint_effect_.assign(width_, kNone);
+    for (const std::uint32_t row : rows)
+        std::copy_n(plus(joint_effect_.data(), effect_of(row)), width_, joint_effect_.begin());
+    return joint_effect_.data();
+}
+
 // A hundred alternatives of one choice have a hundred sums, not 2^100.
 void Candidates::add_tied_rows() {
-    Vector<Value> effect(width_);
-    for (const Tie &tie : take_ties(window_->rows, rows_)) {
+    ties_ = take_ties(window_->rows, rows_);
+    for (const Tie &tie : ties_) {
         const auto before = static_cast<Id>(count());
-        for (const Vector<std::uint32_t> &together : tie) {
-            std::fill(effect.begin(), effect.end(), kNone);
-            for (const std::uint32_t row : together)
-                std::copy_n(plus(effect.data(), effect_of(row)), width_, effect.begin());
+        for (const auto &[together, mass] : tie) {
+            const Value *effect = effect_of(together);
             for (Id id = 0; id < before; id++)
-                add(plus(values_of(id), effect.data()));
+                add(plus(values_of(id), effect));
         }
-        has_ties_ = true;
     }
 }
 
@@ -211,8 +214,6 @@ void Candidates::add(const Value *values) {
 }
 
 bool Candidates::rows_are_independent() const {
-    if (has_ties_)
-        return false;
     lineage::Events all;
     for (const std::uint32_t number : rows_) {
         const lineage::View row = window_->rows[number];
@@ -224,6 +225,26 @@ bool Candidates::rows_are_independent() const {
             return false;
     }
     return true;
+}
+
+// Returns how many candidates the ties reach.
+std::size_t Candidates::weigh_ties() {
+    std::size_t reach = 1;
+    Vector<Mass> next;
+    for (const Tie &tie : ties_) {
+        next.assign(reach, {});
+        for (const auto &[together, mass] : tie) {
+            const Value *effect = effect_of(together);
+            for (Id id = 0; id < reach; id++) {
+                const Id target = place_of(plus(values_of(id), effect));
+                next.resize(std::max<std::size_t>(next.size(), target + 1));
+                next[target].add_product(masses_[id], mass);
+            }
+        }
+        reach = next.size();
+        std::copy(next.begin(), next.end(), masses_.begin());
+    }
+    return reach;
 }
 
 bool Candidates::weigh(bool with_probabilities, std::size_t probability_memory) {
@@ -239,7 +260,7 @@ bool Candidates::weigh(bool with_probabilities, std::size_t probability_memory) 
     };
     Vector<Odds> odds;
     ByteBuffer negation;
-    bool all_free = true;
+    bool all_free = ties_.empty();
     for (const std::uint32_t row : rows_) {
         lineage::negate(window_->rows[row], negation);
         odds.push_back({mass_of(window_->rows[row]), mass_of(negation.view())});
@@ -253,7 +274,7 @@ bool Candidates::weigh(bool with_probabilities, std::size_t probability_memory) 
     Vector<Mass> next;
     Vector<Id> targets;
     // Candidates are numbered as they were found, so those in reach so far come first.
-    std::size_t reach = 1;
+    std::size_t reach = weigh_ties();
     for (std::size_t first = 0, end = 0; first < rows_.size(); first = end) {
         end = end_of_class(first);
         targets.clear();
@@ -266,13 +287,9 @@ bool Candidates::weigh(bool with_probabilities, std::size_t probability_memory) 
                 reach = std::max<std::size_t>(reach, targets.back() + 1);
             }
             next.assign(reach, {0, false});
-            const auto pass = [](Mass from, Mass by, Mass &to) {
-                to.probability += from.probability * by.probability;
-                to.possible |= from.possible && by.possible;
-            };
             for (std::size_t id = 0; id < sources; id++) {
-                pass(masses_[id], odds[i].without, next[id]);
-                pass(masses_[id], odds[i].with, next[targets[id]]);
+                next[id].add_product(masses_[id], odds[i].without);
+                next[targets[id]].add_product(masses_[id], odds[i].with);
             }
             std::copy(next.begin(), next.end(), masses_.begin());
         }

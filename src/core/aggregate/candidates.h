@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "core/aggregate/measure.h"
+#include "core/aggregate/ties.h"
 #include "core/base/pacer.h"
 
 namespace tpset::aggregate {
@@ -29,22 +30,19 @@ class Candidates {
     bool are_coarse() const { return coarse_; }
 
     // Finds out in one pass which are possible, and if asked how likely. Returns false, having done
-    // nothing, where rows share an event.
+    // nothing, where rows share an event and are no tie.
     bool weigh(bool with_probabilities, std::size_t probability_memory);
     bool is_possible(std::size_t i) const { return masses_[order_[i]].possible; }
     double probability(std::size_t i) const { return masses_[order_[i]].probability; }
 
-    // Only for candidates that are not coarse.
+    bool has_ties() const { return !ties_.empty(); }
+
+    // Apart from ties. Only for candidates that are not coarse.
     bool rows_are_independent() const;
 
   private:
     using Id = std::uint32_t;
     static constexpr Id kMissing = UINT32_MAX;
-
-    struct Mass {
-        double probability;
-        bool possible;
-    };
 
     const Value *values_of(Id id) const { return &values_[id * width_]; }
     const Value *effect_of(std::uint32_t row) const { return &effects_[row * width_]; }
@@ -53,7 +51,9 @@ class Candidates {
     void list_coarsely();
     void list_exactly();
     void find_effects();
+    const Value *effect_of(const Vector<std::uint32_t> &rows);
     void add_tied_rows();
+    std::size_t weigh_ties();
     void sort_rows();
     std::size_t end_of_class(std::size_t first) const;
     Id &place_of(const Value *values);
@@ -63,13 +63,14 @@ class Candidates {
     const Window *window_ = nullptr;
     std::size_t width_ = 0;
     bool coarse_ = false;
-    bool has_ties_ = false;
     Vector<Value> values_;
     Vector<Id> order_;
     Vector<Id> index_;            // a hash table
     Vector<Value> effects_;       // what each row adds to each measure
     Vector<std::uint32_t> rows_;  // one for each lineage; a class, with equal effects, is together
+    Vector<Tie> ties_;            // of rows that are not in rows_
     std::size_t steps_ = 0;
+    Vector<Value> joint_effect_;
     Vector<Value> sum_;
     Vector<Value> levels_;
     Vector<Mass> masses_;

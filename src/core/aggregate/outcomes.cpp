@@ -1,6 +1,7 @@
 #include "core/aggregate/outcomes.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/lineage/combine.h"
 #include "core/probability/probability.h"
@@ -181,10 +182,11 @@ bool Outcomes::weigh(const Outcome &outcome, lineage::View formula, double &prob
     // One pass for all pays where there are many, unless each is as quick as a maximum's.
     const Weighing wanted =
         setup_.wants_probabilities ? Weighing::Probabilities : Weighing::Possibilities;
-    if (weighing_ < wanted && !candidates_.are_coarse() && outcomes_.size() > 2 &&
-        32 * outcomes_.size() >= candidates_.size() &&
-        std::any_of(window_->measures.begin(), window_->measures.end(),
-                    [](const Measure &measure) { return measure.is_sum; }))
+    const bool are_many = outcomes_.size() > 2 && 32 * outcomes_.size() >= candidates_.size();
+    if (weighing_ < wanted && !candidates_.are_coarse() &&
+        (candidates_.has_ties() ||
+         (are_many && std::any_of(window_->measures.begin(), window_->measures.end(),
+                                  [](const Measure &measure) { return measure.is_sum; }))))
         weighing_ = candidates_.weigh(setup_.wants_probabilities, setup_.probability_memory)
                         ? wanted
                         : Weighing::Unusable;
@@ -200,7 +202,7 @@ bool Outcomes::weigh(const Outcome &outcome, lineage::View formula, double &prob
             sum += candidates_.probability(i);
         }
     }
-    if (weighing_ == Weighing::Probabilities)
+    if (weighing_ == Weighing::Probabilities && !std::isnan(sum))
         probability = std::min(sum, 1.0);
     return possible;
 }

@@ -1,6 +1,7 @@
 #include "core/aggregate/ties.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "core/base/pacer.h"
@@ -14,9 +15,10 @@ using lineage::Tag;
 using lineage::View;
 using Rows = Vector<std::uint32_t>;
 
-// Worlds times the bytes of the lineages.
-constexpr std::size_t kMaxWork = std::size_t{1} << 27;
-constexpr std::size_t kMaxEvents = 20;
+// Beyond these, the rows are hardly tied, or it would take long to find out.
+constexpr std::size_t kStepsPerRow = 8;
+constexpr std::size_t kStepsForFewEvents = 8192;
+constexpr std::size_t kMaxWork = std::size_t{1} << 30;  // steps times the bytes of the lineages
 
 // Rows that share events, directly or through others.
 struct Cluster {
@@ -60,51 +62,101 @@ Vector<Cluster> clusters_of(const Vector<View> &lineages, const Rows &rows) {
     return clusters;
 }
 
-// Each event takes the next bit of `world`.
-void evaluate(const lineage::Graph &graph, std::uint32_t world, Vector<char> &holds) {
-    for (NodeId id = 0; id < graph.size(); id++) {
-        const lineage::Token token = graph.token(id);
-        if (token.is_event()) {
-            holds[id] = static_cast<char>(world & 1);
-            world >>= 1;
-            continue;
+// Decides one event after another, until that decides all rows.
+class CaseAnalysis {
+  public:
+    CaseAnalysis(const Vector<View> &lineages, const Cluster &cluster) : rows_(cluster.rows) {
+        for (const std::uint32_t row : rows_)
+            roots_.push_back(graph_.read(lineages[row]));
+        truths_.assign(graph_.size(), Truth::Open);
+        const std::size_t wanted = std::max(kStepsPerRow * rows_.size(),
+                                            cluster.events < rows_.size() ? kStepsForFewEvents : 0);
+        steps_left_ = std::min(wanted, kMaxWork / cluster.bytes);
+    }
+
+    // Returns false if there are too many cases.
+    bool explore(Tie &tie, Mass so_far = {1, true}) {
+        host::poll_stack();
+        if (steps_left_-- == 0)
+            return false;
+        for (NodeId id = 0; id < graph_.size(); id++)
+            truths_[id] = evaluate(id);
+        const NodeId event = busiest_event();
+        if (event == lineage::Graph::kFalseNode) {
+            Rows together;
+            for (std::size_t i = 0; i < roots_.size(); i++) {
+                if (truths_[roots_[i]] == Truth::True)
+                    together.push_back(rows_[i]);
+            }
+            tie[together].add_product(so_far, {1, true});
+            return true;
         }
-        const Span<NodeId> operands = graph.operands(id);
+        const lineage::Token token = graph_.token(event);
+        const double p = token.tag == Tag::Bare ? NAN : token.p;
+        for (const bool holds : {false, true}) {
+            truths_[event] = holds ? Truth::True : Truth::False;
+            Mass mass;
+            mass.add_product(so_far, {holds ? p : 1 - p, p != (holds ? 0 : 1)});
+            if (!explore(tie, mass))
+                return false;
+        }
+        truths_[event] = Truth::Open;
+        return true;
+    }
+
+  private:
+    enum class Truth : char { False, True, Open };
+
+    Truth evaluate(NodeId id) const {
+        const lineage::Token token = graph_.token(id);
+        if (token.is_event())
+            return truths_[id];
+        const Span<NodeId> operands = graph_.operands(id);
         lineage::Threshold threshold;
         if (token.tag == Tag::AtLeast)
             threshold = lineage::Threshold(token.name);
-        __int128 weight = 0;
+        __int128 weights[3] = {};
         for (const NodeId operand : operands)
-            weight += __int128{holds[operand]} * threshold.next_weight();
-        holds[id] = token.tag == Tag::AtLeast ? weight >= threshold.k()
-                    : token.tag == Tag::And   ? weight == operands.size()
-                    : token.tag == Tag::Or    ? weight > 0
-                    : token.tag == Tag::Not   ? weight == 0
-                                              : token.tag == Tag::True;
+            weights[static_cast<int>(truths_[operand])] += threshold.next_weight();
+
+        // Each of the others is a count too, and NOT one of what is false.
+        const __int128 needed = token.tag == Tag::AtLeast ? threshold.k()
+                                : token.tag == Tag::And   ? operands.size()
+                                                          : token.tag != Tag::True;
+        const __int128 sure = weights[token.tag != Tag::Not];
+        return sure >= needed                                           ? Truth::True
+               : sure + weights[static_cast<int>(Truth::Open)] < needed ? Truth::False
+                                                                        : Truth::Open;
     }
-}
 
-Tie tie_of(const Vector<View> &lineages, const Cluster &cluster) {
-    lineage::Graph graph;
-    Vector<NodeId> roots;
-    for (const std::uint32_t row : cluster.rows)
-        roots.push_back(graph.read(lineages[row]));
-
-    Tie tie;
-    Vector<char> holds(graph.size());
-    Rows together;
-    for (std::uint32_t world = 0; world >> cluster.events == 0; world++) {
-        host::poll();
-        evaluate(graph, world, holds);
-        together.clear();
-        for (std::size_t i = 0; i < roots.size(); i++) {
-            if (holds[roots[i]])
-                together.push_back(cluster.rows[i]);
+    // The open event that the most open parts of open rows have. kFalseNode if there is none.
+    NodeId busiest_event() {
+        uses_.assign(graph_.size(), 0);
+        for (const NodeId root : roots_)
+            uses_[root]++;
+        NodeId busiest = lineage::Graph::kFalseNode;
+        double most = 0;
+        for (NodeId id = graph_.size(); id-- > 0;) {
+            if (truths_[id] != Truth::Open)
+                continue;
+            if (!graph_.token(id).is_event()) {
+                for (const NodeId operand : graph_.operands(id))
+                    uses_[operand] += uses_[id];
+            } else if (uses_[id] > most) {
+                most = uses_[id];
+                busiest = id;
+            }
         }
-        tie.insert(together);
+        return busiest;
     }
-    return tie;
-}
+
+    const Rows &rows_;
+    lineage::Graph graph_;
+    Vector<NodeId> roots_;
+    Vector<Truth> truths_;
+    Vector<double> uses_;
+    std::size_t steps_left_;
+};
 
 }  // namespace
 
@@ -112,9 +164,9 @@ Vector<Tie> take_ties(const Vector<View> &lineages, Rows &rows) {
     Vector<Tie> ties;
     Rows others;
     for (const Cluster &cluster : clusters_of(lineages, rows)) {
-        if (cluster.events < std::min(cluster.rows.size(), kMaxEvents) &&
-            cluster.bytes << cluster.events <= kMaxWork)
-            ties.push_back(tie_of(lineages, cluster));
+        Tie tie;
+        if (cluster.rows.size() > 1 && CaseAnalysis(lineages, cluster).explore(tie))
+            ties.push_back(std::move(tie));
         else
             others.insert(others.end(), cluster.rows.begin(), cluster.rows.end());
     }

@@ -1,5 +1,5 @@
-// Rows that are more than the events that they share, such as the alternatives of a choice. Trying
-// each world of those events shows which of the rows can hold together.
+// Rows whose shared events let few sets of them hold together, such as the alternatives of a
+// choice.
 #pragma once
 
 #include <cstdint>
@@ -9,8 +9,19 @@
 
 namespace tpset::aggregate {
 
+// Of a set of worlds. One can be possible and yet too unlikely for a double.
+struct Mass {
+    double probability = 0;  // NaN if it depends on a bare event
+    bool possible = false;
+
+    void add_product(Mass a, Mass b) {
+        probability += a.probability * b.probability;
+        possible |= a.possible && b.possible;
+    }
+};
+
 // The sets of its rows that some world has.
-using Tie = Set<Vector<std::uint32_t>>;
+using Tie = Map<Vector<std::uint32_t>, Mass>;
 
 // Takes their rows out of `rows`, which are places in `lineages`. What would take long to try
 // stays.

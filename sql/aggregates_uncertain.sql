@@ -1,0 +1,80 @@
+-- Aggregates over uncertain rows.
+\pset format unaligned
+\pset tuples_only
+BEGIN;
+CREATE FUNCTION pg_temp.rows_of(query text) RETURNS SETOF text LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM tp_create_view('answer', query);
+    RETURN QUERY EXECUTE $q$
+        SELECT (SELECT string_agg(CASE key WHEN 'lineage' THEN lineage_formula(lineage)
+                                           ELSE coalesce(value, 'NULL') END, '  ')
+                FROM json_each_text(to_json(answer)))
+        FROM answer ORDER BY t, 1$q$;
+    DROP VIEW answer;
+END $$;
+
+-- A row for each value, and one mean
+CREATE TABLE seen (what text, n int, t int4range, lineage lineage);
+INSERT INTO seen VALUES ('owl', 5, '[0,4)', 'x:0.5'), ('owl', -2, '[2,6)', 'y:0.2');
+SELECT pg_temp.rows_of('SELECT count(*) FROM seen');
+SELECT pg_temp.rows_of('SELECT what, max(n) FROM seen GROUP BY what');
+SELECT pg_temp.rows_of('SELECT what, count(*), sum(n) FROM seen GROUP BY what');
+SELECT pg_temp.rows_of('SELECT expected(count(*)), expected(sum(n)) AS total FROM seen');
+
+-- A group that is impossible has no mean, and one that is only unlikely has.
+CREATE TABLE faint (k int, t int4range, lineage lineage);
+INSERT INTO faint VALUES (1, '[0,1)', 'a:0.5 & !a'), (2, '[0,1)', 'b:1e-300 & c:1e-300');
+SELECT pg_temp.rows_of('SELECT k, expected(count(*)) FROM faint GROUP BY k');
+
+-- Values that pass HAVING and are not shown are one row.
+CREATE TABLE four AS SELECT i AS n, int4range(0, 1) AS t, lineage('e' || i, 0.5) FROM generate_series(1, 4) i;
+SELECT pg_temp.rows_of('SELECT FROM four HAVING ' || condition)
+FROM unnest(ARRAY['count(*) >= 3', 'count(*) > 2.5', 'count(*) + 1 >= 4', 'count(*) = 2', 'sum(n) > 7',
+                  'min(n) <= 2', 'count(*) > 4', 'count(*) >= 2 AND max(n) = 4']) condition;
+
+-- HAVING sees no value that is impossible: here the count is always 1.
+CREATE TABLE either (t int4range, lineage lineage);
+INSERT INTO either VALUES ('[0,1)', 'a:0.3'), ('[0,1)', '!a:0.3');
+SELECT pg_temp.rows_of('SELECT t AS stored FROM either GROUP BY t HAVING 1 / (2 - count(*)) = 1');
+
+-- Sums past int8
+CREATE TABLE huge (n int8, t int4range, lineage lineage);
+INSERT INTO huge VALUES (9223372036854775807, '[0,1)', 'a:0.5'), (9223372036854775806, '[0,1)', 'b:0.5'),
+                        (-9223372036854775808, '[0,1)', 'c:0.5');
+SELECT sum, p, probability(lineage)
+FROM tp_query('SELECT sum(n) FROM huge') AS (sum numeric, t int4range, lineage lineage, p float8)
+WHERE t @> 0 ORDER BY 1;
+
+-- The count of 300 independent rows is binomial, down to its tails.
+CREATE TABLE coins AS SELECT i AS n, int4range(0, 1) AS t, lineage('c' || i, 0.25) FROM generate_series(1, 300) i;
+SELECT count(*), max(abs(p / (factorial(300) / factorial(k) / factorial(300 - k))::float8
+                           / 0.25::float8 ^ k / 0.75::float8 ^ (300 - k) - 1)) < 1e-12
+FROM tp_query('SELECT count(*) FROM coins') AS (k int8, t int4range, p float8) WHERE t @> 0;
+
+-- A hundred alternatives have a hundred sums, and so few have rows that share a lineage.
+CREATE TABLE choices AS
+    SELECT i * i * 1000003::int8 + i AS n, int4range(0, 1) AS t, tp_choice('one', array_fill(0.01::float8, '{100}'), i) AS lineage
+    FROM generate_series(1, 100) i;
+SELECT count(*), round(sum(p)::numeric, 9), round(max(p)::numeric, 9)
+FROM tp_query('SELECT sum(n) FROM choices HAVING count(*) > 0') AS (n numeric, t int4range, p float8);
+CREATE TABLE amounts AS SELECT n FROM choices;
+SELECT count(*), sum(p)
+FROM tp_query('SELECT sum(amounts.n * four.n) FROM amounts, four')
+    AS (n numeric, t int4range, p float8) WHERE t @> 0;
+
+-- Certain rows among the uncertain ones, more than fit into memory
+CREATE TABLE mostly_sure AS
+    SELECT i AS n, int4range(i % 2, 3 + i % 2) AS t, CASE WHEN i < 20000 THEN 'true' ELSE 'm:0.25' END::lineage
+    FROM generate_series(1, 20000) i;
+SET LOCAL work_mem = '64kB';
+SELECT pg_temp.rows_of('SELECT count(*), sum(n), max(n), max(n::numeric) AS exact FROM mostly_sure');
+RESET work_mem;
+
+-- Too much to list is refused, also where the rows pile up one by one. The hint's ways work.
+CREATE TABLE powers AS SELECT 1::int8 << i AS n, int4range(i, 100) AS t, lineage('p' || i, 0.5) FROM generate_series(0, 39) i;
+CREATE TABLE crowd AS SELECT int4range(i, 9000) AS t, lineage('p' || i, 0.5) FROM generate_series(1, 5000) i;
+SELECT error_of($$SELECT * FROM tp_query('SELECT sum(n) FROM powers') AS (n numeric, t int4range, p float8)$$);
+SELECT error_of($$SELECT * FROM tp_query('SELECT count(*) FROM crowd') AS (n int8, t int4range, p float8)$$);
+SELECT p FROM tp_query('SELECT FROM powers HAVING sum(n) >= 6') AS (t int4range, p float8) WHERE t @> 3;
+SELECT n FROM tp_query('SELECT expected(count(*)) FROM crowd') AS (n float8, t int4range, p float8) WHERE t @> 8000;
+ROLLBACK;
