@@ -32,6 +32,15 @@ SELECT pg_temp.rows_of('SELECT FROM four HAVING ' || condition)
 FROM unnest(ARRAY['count(*) >= 3', 'count(*) > 2.5', 'count(*) + 1 >= 4', 'count(*) = 2', 'sum(n) > 7',
                   'min(n) <= 2', 'count(*) > 4', 'count(*) >= 2 AND max(n) = 4']) condition;
 
+-- A count of plain events is written and weighed by a shortcut.
+CREATE TABLE queue AS SELECT int4range(i, i + 9) AS t, lineage('q' || i, i / 30.0) FROM generate_series(0, 30) i;
+SELECT count(*), bool_and(lineage = (SELECT lineage_at_least(3, lineage) FROM queue WHERE t @> lower(answer.t))),
+       max(abs(p - probability(lineage))) < 1e-15
+FROM tp_query('SELECT FROM queue HAVING count(*) >= 3') AS answer(t int4range, lineage lineage, p float8);
+SELECT count(*), max(abs(p - probability(lineage))) < 1e-15
+FROM unnest('{count(*) < 3, count(*) BETWEEN 2 AND 4}'::text[]) condition,
+     tp_query('SELECT FROM queue HAVING ' || condition) AS (t int4range, lineage lineage, p float8);
+
 -- HAVING sees no value that is impossible: here the count is always 1.
 CREATE TABLE either (t int4range, lineage lineage);
 INSERT INTO either VALUES ('[0,1)', 'a:0.3'), ('[0,1)', '!a:0.3');

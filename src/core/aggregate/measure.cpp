@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 
 #include "core/base/error.h"
+#include "core/base/pacer.h"
 #include "core/lineage/combine.h"
+#include "core/lineage/order.h"
 
 namespace tpset::aggregate {
 namespace {
@@ -48,6 +51,20 @@ class WideThreshold {
     int splits_ = 0;
 };
 
+// The everyday case, which needs neither a graph nor a solver: a count of different events, each
+// with a probability, in canonical order.
+bool counts_events(const Measure &measure, const Vector<View> &rows) {
+    View previous;
+    for (const Measure::Term &term : measure.terms) {
+        const View row = rows[term.row];
+        if (term.amount != 1 || lineage::tag_of(row) != lineage::Tag::Event ||
+            (!previous.empty() && lineage::compare_events(previous, row) >= 0))
+            return false;
+        previous = row;
+    }
+    return measure.base != kNone;
+}
+
 }  // namespace
 
 void refuse_enumeration(std::size_t rows) {
@@ -78,6 +95,31 @@ void Bounds::write(const Measure &measure, Interval interval, const Vector<View>
     lineage::subtract(low_.view(), high_.view(), out);
 }
 
+double Bounds::probability(const Measure &measure, Interval interval, const Vector<View> &rows) {
+    if (!counts_events(measure, rows))
+        return -1;
+    const auto count_at = [&](Value bound) {
+        return static_cast<std::size_t>(
+            std::clamp<__int128>(bound.number - measure.base.number, 0, measure.terms.size() + 1));
+    };
+    const std::size_t low = count_at(interval.low);
+    const bool has_high = interval.high != kAboveAll;
+
+    // Of each count, where the last stands for all from there on.
+    const std::size_t last = has_high ? count_at(interval.high) : low;
+    masses_.assign(last + 1, 0);
+    masses_[0] = 1;
+    Pacer pacer;
+    for (std::size_t i = 0; i < measure.terms.size() && last > 0; i++) {
+        const double p = lineage::Tokens(rows[measure.terms[i].row]).next().p;
+        masses_[last] += masses_[last - 1] * p;
+        for (std::size_t count = last - 1; count > 0; count--, pacer.step())
+            masses_[count] = masses_[count] * (1 - p) + masses_[count - 1] * p;
+        masses_[0] *= 1 - p;
+    }
+    return std::min(std::accumulate(masses_.begin() + low, masses_.end() - has_high, 0.0), 1.0);
+}
+
 void Bounds::any_within(const Measure &measure, Interval interval, const Vector<View> &rows,
                         ByteBuffer &out) {
     terms_.clear();
@@ -93,10 +135,22 @@ void Bounds::sum_reaches(const Measure &measure, Value value, const Vector<View>
     if (value == kAny)
         return any_within(measure, {}, rows, out);
 
+    __int128 k = value.number - (measure.base == kNone ? 0 : measure.base.number);
+    if (k > 1 && k < measure.terms.size() && counts_events(measure, rows)) {
+        numbers_.clear();
+        lineage::append_number(static_cast<std::uint64_t>(k), numbers_);
+        out.clear();
+        lineage::append_tag(lineage::Tag::Shared, out);
+        lineage::append_token({lineage::Tag::AtLeast, numbers_.view(), 0}, out);
+        for (const Measure::Term &term : measure.terms)
+            out.append(rows[term.row]);
+        lineage::append_tag(lineage::Tag::End, out);
+        return lineage::check_size(out.size());
+    }
+
     terms_.clear();
     weights_.clear();
     std::size_t negated = 0;
-    __int128 k = value.number - (measure.base == kNone ? 0 : measure.base.number);
     for (const Measure::Term &term : measure.terms) {
         if (term.amount > 0) {
             terms_.push_back(rows[term.row]);

@@ -65,6 +65,10 @@ class Bounds {
     void write(const Measure &measure, Interval interval, const Vector<lineage::View> &rows,
                ByteBuffer &out);
 
+    // The probability of that lineage, for a sum that counts events. Else it is negative.
+    double probability(const Measure &measure, Interval interval,
+                       const Vector<lineage::View> &rows);
+
   private:
     void any_within(const Measure &measure, Interval interval, const Vector<lineage::View> &rows,
                     ByteBuffer &out);
@@ -74,6 +78,8 @@ class Bounds {
     Vector<lineage::View> terms_;
     Vector<std::int64_t> weights_;
     Vector<ByteBuffer> negations_;
+    Vector<double> masses_;
+    ByteBuffer numbers_;
     ByteBuffer low_;
     ByteBuffer high_;
 };

@@ -178,6 +178,18 @@ void Outcomes::write_lineage(const Outcome &outcome, ByteBuffer &out) {
     lineage::conjoin(has_value.view(), passes.view(), out);
 }
 
+// For an outcome that is one interval of one count. Else negative.
+double Outcomes::lone_probability(const Outcome &outcome) {
+    const Interval *first = box(outcome.first_box);
+    const auto is_bound = [](Interval interval) { return !interval.is_all(); };
+    if (outcome.end_box - outcome.first_box != 1 ||
+        std::count_if(first, first + width_, is_bound) != 1)
+        return -1;
+    const Interval *bound = std::find_if(first, first + width_, is_bound);
+    const Measure &measure = window_->measures[bound - first];
+    return measure.is_sum ? bounds_.probability(measure, *bound, window_->rows) : -1;
+}
+
 bool Outcomes::weigh(const Outcome &outcome, lineage::View formula, double &probability) {
     // One pass for all pays where there are many, unless each is as quick as a maximum's.
     const Weighing wanted =
@@ -192,8 +204,10 @@ bool Outcomes::weigh(const Outcome &outcome, lineage::View formula, double &prob
                         : Weighing::Unusable;
 
     probability = -1;
-    if (weighing_ == Weighing::Untried || weighing_ == Weighing::Unusable)
-        return probability::possible(formula, setup_.probability_memory);
+    if (weighing_ == Weighing::Untried || weighing_ == Weighing::Unusable) {
+        probability = lone_probability(outcome);
+        return probability > 0 || probability::possible(formula, setup_.probability_memory);
+    }
     bool possible = false;
     double sum = 0;
     for (std::size_t i = outcome.begin; i < outcome.end; i++) {

@@ -74,6 +74,7 @@ class Outcomes {
     void split(std::size_t measure, std::size_t begin, std::size_t end);
     bool same_boxes(std::size_t measure, std::size_t first, std::size_t second);
     void check_size();
+    double lone_probability(const Outcome &outcome);
     void write_box(const Interval *box, std::size_t from, std::size_t to, ByteBuffer &out);
 
     Setup setup_;

@@ -138,7 +138,7 @@ const aggregate::Window &Measures::measure(const Vector<UncertainRow *> &rows,
             arguments_.push_back({base.value, kCertain});
         for (uint32 row = 0; row < rows.size(); row++) {
             if (const UncertainRow::Argument &argument = rows[row]->arguments[i]; argument.counts)
-                arguments_.push_back({argument.datum.get().value, row});
+                arguments_.emplace_back() = {argument.datum.get().value, row};
         }
         if (call.is_extreme() ? is_ranked(call) : call.distinct)
             measure_in_order(i);
@@ -160,7 +160,7 @@ void Measures::add_term(Measure &measure, uint32 row, int64 amount) const {
     if (row == kCertain || lineage::tag_of(window_.rows[row]) == lineage::Tag::True)
         measure.base = measure.plus(measure.base, {amount});
     else
-        measure.terms.push_back({row, amount});
+        measure.terms.emplace_back() = {row, amount};
 }
 
 void Measures::measure_plainly(size_t call) {
