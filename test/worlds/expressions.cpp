@@ -111,8 +111,12 @@ std::string Generator::condition(const Scope &scope, int depth) {
 std::string Generator::argument(Type type, const Scope &scope) {
     if (!dice_.one_in(8))
         return expression(type, scope.only_own(), 1);
+    // It may end up unused, so it must not be the query's only source of time.
+    const bool timed = query_.timed;
+    const std::string value = expression(type, scope, 2);
+    query_.timed = timed;
     return concat({"CASE WHEN ", dice_.pick(scope.own).sql, " IS NULL THEN ", constant(type),
-                   " ELSE ", expression(type, scope, 2), " END"});
+                   " ELSE ", value, " END"});
 }
 
 std::string Generator::filter(const Scope &scope) {

@@ -126,9 +126,11 @@ Generator::Source Generator::source(const Scope &scope, int joins) {
         return item(scope);
     if (joins == 1 && dice_.one_in(5))
         return join_by_names(scope);
+    const bool timed_before = std::exchange(query_.timed, false);
     const int right_joins = dice_.one_in(3) ? dice_.below(joins) : 0;
     const Source left = source(scope, joins - 1 - right_joins);
     const Source right = source(scope, right_joins);
+    const bool timed = std::exchange(query_.timed, query_.timed || timed_before);
     Scope both = scope;
     both.own = left.columns;
     both.own.insert(both.own.end(), right.columns.begin(), right.columns.end());
@@ -144,11 +146,11 @@ Generator::Source Generator::source(const Scope &scope, int joins) {
         conditions.push_back(key.sql + " = " + leaf(key.type, {right.columns, {}, {}}));
     if (conditions.empty() || dice_.one_in(3))
         conditions.push_back(condition(both, 1));
-    // The server's own full join needs an equality. This one always holds.
-    const std::string equality = kind != " FULL JOIN "
-                                     ? ""
-                                     : concat({"{ AND num_nulls(", key.sql, ") / 2 = num_nulls(",
-                                               right.columns[0].sql, ") / 2~}"});
+    // The server's own full join, which also runs those without time, needs an equality.
+    std::string equality;
+    if (kind == " FULL JOIN ")
+        equality = concat({timed ? "{" : "", " AND num_nulls(", key.sql, ") / 2 = num_nulls(",
+                           right.columns[0].sql, ") / 2", timed ? "~}" : ""});
     return {left.sql + kind + right_sql + " ON " + joined(conditions, " AND ") + equality, both.own,
             "", ""};
 }

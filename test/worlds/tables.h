@@ -190,7 +190,7 @@ class Universe {
 
         std::vector<std::string> facts;
         std::vector<std::string> rows;
-        for (int left = dice_.one_in(25) ? 0 : 2 + dice_.below(table.timed ? 5 : 2); left > 0;
+        for (int left = dice_.one_in(25) ? 0 : 2 + dice_.below(table.timed ? 6 : 2); left > 0;
              left--)
             add_row(table, facts, rows);
         if (!rows.empty())

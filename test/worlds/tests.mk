@@ -1,6 +1,7 @@
 # Random queries through tp_query(), against plain SQL in every possible world.
 WORLDS_OBJS = $(patsubst test/%.cpp,build/%.o,$(wildcard test/worlds/*.cpp))
 TEST_PROGRAMS += build/worlds-tests
+SERVER_CHECKS += check-worlds
 
 build/worlds/%.o: test/worlds/%.cpp
 	@mkdir -p $(@D)
