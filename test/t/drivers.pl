@@ -13,13 +13,16 @@ my ($expected) = $page =~ /Each program below prints `(.*?)`/ or die 'the page s
 # JDBC cannot use a Unix socket. Other users of this machine can reach the port, so it takes a password.
 my $node = start_node('drivers', settings => "listen_addresses = '127.0.0.1'");
 my $password = $node->safe_psql('postgres', 'SELECT gen_random_uuid()');
-my $user = $node->safe_psql('postgres', "ALTER ROLE CURRENT_USER PASSWORD '$password'; SELECT user");
+my $user =
+  $node->safe_psql('postgres', "ALTER ROLE CURRENT_USER PASSWORD '$password'; SELECT user");
 unlink $node->data_dir . '/pg_hba.conf';
 $node->append_conf('pg_hba.conf', "local all all trust\nhost all all 127.0.0.1/32 md5");
 $node->restart;
-$node->safe_psql('postgres', $_->{sql}) for grep { $_->{sql} =~ /TABLE visits/ } blocks_of('docs/recipes.md');
+$node->safe_psql('postgres', $_->{sql})
+  for grep { $_->{sql} =~ /TABLE visits/ } blocks_of('docs/recipes.md');
 
-local @ENV{qw(PGHOST PGPORT PGUSER NODE_PATH)} = ($node->host, $node->port, $user, "$ENV{TESTDIR}/node_modules");
+local @ENV{qw(PGHOST PGPORT PGUSER NODE_PATH)} =
+  ($node->host, $node->port, $user, "$ENV{TESTDIR}/node_modules");
 my $url = "jdbc:postgresql://127.0.0.1:$ENV{PGPORT}/postgres?user=$user&password=$password";
 my $jar = '/usr/share/java/postgresql.jar';
 my $folder = PostgreSQL::Test::Utils::tempdir;

@@ -86,10 +86,12 @@ SQL
 my %queries = (
 	(map { $_ => description_of($_) } qw(stored made in_parts)),
 	(   map {
-			$_ => "SELECT k, t, md5(lineage::text), probability(lineage)::float4 FROM $_ ORDER BY 1, 2, 3"
+			$_ =>
+			  "SELECT k, t, md5(lineage::text), probability(lineage)::float4 FROM $_ ORDER BY 1, 2, 3"
 		} qw(nested by_oid deferred windows unmatched joined ever kept)),
 	always => 'SELECT k, t, md5(lineage::text) FROM always ORDER BY 1');
-my %expected = map { $_ => [ split /\n/, $old->safe_psql('postgres', $queries{$_}) ] } keys %queries;
+my %expected =
+  map { $_ => [ split /\n/, $old->safe_psql('postgres', $queries{$_}) ] } keys %queries;
 is_deeply([ grep { @{ $expected{$_} } < 40 } keys %expected ], [], 'there is something to compare');
 $old->stop;
 
@@ -108,21 +110,28 @@ sub check_all
 {
 	my ($when) = @_;
 	$node->safe_psql('postgres', 'REFRESH MATERIALIZED VIEW kept') if $when =~ /after/;
-	is_deeply([ split /\n/, $node->safe_psql('postgres', $queries{$_}) ], $expected{$_}, "$when: $_")
+	is_deeply([ split /\n/, $node->safe_psql('postgres', $queries{$_}) ],
+		$expected{$_}, "$when: $_")
 	  for sort keys %queries;
 
 	my $by_index = 'SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off;';
 	for my $table (qw(in_btree in_hash in_parts))
 	{
-		my $lookup = "SELECT count(*) FROM made m WHERE m.id = (SELECT id FROM $table x WHERE x.l = m.l)";
-		like($node->safe_psql('postgres', "$by_index EXPLAIN $lookup"), qr/Index Scan/, "$when: $table uses its index")
+		my $lookup =
+		  "SELECT count(*) FROM made m WHERE m.id = (SELECT id FROM $table x WHERE x.l = m.l)";
+		like($node->safe_psql('postgres', "$by_index EXPLAIN $lookup"),
+			qr/Index Scan/, "$when: $table uses its index")
 		  if $table ne 'in_parts';
-		gives("$by_index $lookup", $node->safe_psql('postgres', "SELECT count(*) FROM $table"),
+		gives(
+			"$by_index $lookup",
+			$node->safe_psql('postgres', "SELECT count(*) FROM $table"),
 			"$when: formulas made now are found in $table");
 	}
 
-	like(($node->psql('postgres', q{INSERT INTO in_btree VALUES (0, fed_back('start1:0.5', 6))}))[2],
-		qr/duplicate key/, "$when: a unique index knows a formula that is made anew");
+	like(
+		($node->psql('postgres', q{INSERT INTO in_btree VALUES (0, fed_back('start1:0.5', 6))}))[2],
+		qr/duplicate key/,
+		"$when: a unique index knows a formula that is made anew");
 
 	gives(<<'SQL', "\n\n0\n1", "$when: new rows go in beside the old");
 BEGIN;
@@ -141,8 +150,11 @@ SQL
 gives($version, '1.0', 'the new library starts on the old objects');
 check_all('before the update');
 $node->safe_psql($_, 'ALTER EXTENSION tpset UPDATE') for 'postgres', 'bare';
-gives("SELECT installed_version = default_version AND installed_version <> '1.0' "
-	  . "FROM pg_available_extensions WHERE name = 'tpset'", 't', 'the update reaches the newest version');
+gives(
+	"SELECT installed_version = default_version AND installed_version <> '1.0' "
+	  . "FROM pg_available_extensions WHERE name = 'tpset'",
+	't',
+	'the update reaches the newest version');
 check_all('after the update');
 
 gives(<<'SQL', '[1,21)', 'new calls work on old tables');
@@ -153,7 +165,8 @@ SQL
 sub objects_in
 {
 	my ($database) = @_;
-	my ($dump, $errors) = run_command([ 'pg_dump', '--binary-upgrade', '--schema-only', $node->connstr($database) ]);
+	my ($dump, $errors) =
+	  run_command([ 'pg_dump', '--binary-upgrade', '--schema-only', $node->connstr($database) ]);
 	die $errors if $errors;
 	return [ grep { !/binary_upgrade_set_next|^\\(un)?restrict/ } split /\n/, $dump ];
 }

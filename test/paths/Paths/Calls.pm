@@ -22,7 +22,8 @@ our @EXPORT_OK = qw(@operations random_call in_from);
 my %makers = (
 	(map { $_ => \&set_operation } qw(tp_union tp_intersect tp_except tp_windows)),
 	(map { $_ => \&one_operand } qw(tp_distinct tp_timeslice tp_episodes)),
-	(map { $_ => \&filtering_join } qw(tp_semi_join tp_anti_join tp_sometime tp_never tp_throughout)),
+	(   map { $_ => \&filtering_join }
+		  qw(tp_semi_join tp_anti_join tp_sometime tp_never tp_throughout)),
 	(map { $_ => \&pairing_join } qw(tp_join tp_left_join tp_right_join tp_full_join)),
 	tp_query => \&query);
 our @operations = sort keys %makers;
@@ -40,7 +41,8 @@ sub in_from
 	$alias //= 'q';
 	return "$call->{$path} AS $alias" if $call->{row_type};
 	my @list = map { "$_->{name} $_->{type}" } @{ $call->{facts} };
-	push @list, "t $call->{range}", map { $_ eq 'p' ? 'p float8' : "$_ lineage" } @{ $call->{columns} };
+	push @list, "t $call->{range}",
+	  map { $_ eq 'p' ? 'p float8' : "$_ lineage" } @{ $call->{columns} };
 	return "$call->{$path} AS $alias(" . join(', ', @list) . ')';
 }
 
@@ -68,7 +70,11 @@ sub operand
 		$typed ? $plain
 	  : $relation->{call} ? quoted('SELECT * FROM ' . in_from($relation, 'call') . $where)
 	  : $where ? $plain
-	  : pick("'$name'", "'$name'::regclass", "(SELECT '$name')", "'TABLE $name ORDER BY t'",
+	  : pick(
+		"'$name'",
+		"'$name'::regclass",
+		"(SELECT '$name')",
+		"'TABLE $name ORDER BY t'",
 		"'SELECT * FROM $name OFFSET 0'");
 	return { %$relation, call => $call, plain => $plain, row_type => $typed };
 }
@@ -76,7 +82,9 @@ sub operand
 sub alike
 {
 	my ($r, $s) = @_;
-	my ($left, $right) = map { join ' ', map { $_->{family} } @{ $_->{facts} } } $r, $s;
+	my ($left, $right) = map {
+		join ' ', map { $_->{family} } @{ $_->{facts} }
+	} $r, $s;
 	return $left eq $right;
 }
 
@@ -110,7 +118,8 @@ sub call_of
 		tables => [ uniq map { @{ $_->{tables} } } @$operands ]);
 	for my $path ('call', 'plain')
 	{
-		$call{$path} = "$operation(" . join(', ', (map { $_->{$path} } @$operands), $last{$path} // ()) . ')';
+		$call{$path} =
+		  "$operation(" . join(', ', (map { $_->{$path} } @$operands), $last{$path} // ()) . ')';
 	}
 	return \%call;
 }
@@ -171,7 +180,8 @@ sub pairing_join
 {
 	my ($round, $operation, $r, @others) = @_;
 	my $call = filtering_join($round, $operation, $r, @others);
-	return with_column_list($round, $call, result_columns($round), map { @{ $_->{facts} } } $r, $call->{matched});
+	return with_column_list($round, $call, result_columns($round), map { @{ $_->{facts} } } $r,
+		$call->{matched});
 }
 
 # The tables of the query are calls on the one path, and their stored results on the other. The
@@ -191,7 +201,8 @@ sub query
 		for ([ R => $r ], [ S => $s ])
 		{
 			my ($alias, $relation) = @$_;
-			$parts{$alias} = $path eq 'call' && $relation->{call}
+			$parts{$alias} =
+			  $path eq 'call' && $relation->{call}
 			  ? in_from($relation, 'call', lc $alias)
 			  : "$relation->{name} AS " . lc $alias;
 		}

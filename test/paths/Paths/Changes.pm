@@ -45,11 +45,13 @@ sub random_change
 {
 	my ($table) = @_;
 	my $name = $table->{name};
-	my $policy = "ALTER TABLE $name ENABLE ROW LEVEL SECURITY; CREATE POLICY half ON $name USING (hashtext(t::text) > 0)";
+	my $policy =
+	  "ALTER TABLE $name ENABLE ROW LEVEL SECURITY; CREATE POLICY half ON $name USING (hashtext(t::text) > 0)";
 	my $become = "SET LOCAL ROLE $visitor";
 	# What the session remembers of a table that it has read could hide a missing dependency.
 	my $unseen = "ALTER TABLE $name RENAME TO seen; CREATE TABLE $name AS TABLE seen";
-	return @{ pick(
+	return @{
+		pick(
 			(map { ([ '', $_, 1 ], [ $unseen, $_, 1 ]) } redefinitions($table)),
 			[ $policy, $become ],
 			[ "$policy; $become", 'RESET ROLE' ],
@@ -60,14 +62,21 @@ sub random_change
 			[ '', "DELETE FROM $name WHERE hashtext(t::text) > 0" ],
 			[ '', "TRUNCATE $name" ],
 			[ '', "DROP TABLE IF EXISTS ${name}_part0" ],
-			[ '', "CREATE TABLE child () INHERITS ($name); INSERT INTO child ${\ part_of($name)}; DELETE FROM ONLY $name" ],
+			[
+				'',
+				"CREATE TABLE child () INHERITS ($name); INSERT INTO child ${\ part_of($name)}; DELETE FROM ONLY $name"
+			],
 			[ "CREATE INDEX doomed ON $name (t)", 'DROP INDEX doomed' ],
-			[ '', 'CREATE OR REPLACE FUNCTION inlined() RETURNS bool LANGUAGE sql IMMUTABLE RETURN false' ],
+			[
+				'',
+				'CREATE OR REPLACE FUNCTION inlined() RETURNS bool LANGUAGE sql IMMUTABLE RETURN false'
+			],
 			[ '', 'ALTER DOMAIN whole ADD CHECK (VALUE <> 1) NOT VALID' ],
 			[ '', 'SET LOCAL paths.flag = on' ],
 			[ '', q{SET LOCAL TimeZone = 'Asia/Tokyo'} ],
 			[ '', 'SET LOCAL max_parallel_workers = 0' ],
-			[ '', q{SET LOCAL work_mem = '64kB'} ]) };
+			[ '', q{SET LOCAL work_mem = '64kB'} ])
+	};
 }
 
 1;

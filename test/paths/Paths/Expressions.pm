@@ -81,9 +81,11 @@ sub condition
 		push @terms, comparison(@{ pick(@pairs) }, '=', '=', 'IS NOT DISTINCT FROM')
 		  for 1 .. pick(0, 1, 1, 1, 1, 2);
 		my ($left, $right) = @{ pick(@pairs) };
-		push @terms, comparison($left, $right, qw(< <= <> >), (@{ $left->{family}{operators} // [] }) x 3)
+		push @terms,
+		  comparison($left, $right, qw(< <= <> >), (@{ $left->{family}{operators} // [] }) x 3)
 		  if chance(@terms ? 0.15 : 0.9);
-		push @terms, "EXISTS (SELECT FROM (VALUES (r.$left->{name})) v(x) WHERE x >= s.$right->{name})"
+		push @terms,
+		  "EXISTS (SELECT FROM (VALUES (r.$left->{name})) v(x) WHERE x >= s.$right->{name})"
 		  if chance(0.04);
 	}
 	push @terms, predicate(@{ pick(@columns) }) if @columns && chance(0.25);

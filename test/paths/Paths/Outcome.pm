@@ -17,7 +17,8 @@ sub attempt
 	if ($handle->execute)
 	{
 		my $rows = $handle->{NUM_OF_FIELDS} ? $handle->fetchall_arrayref : [];
-		my $outcome = { rows => $rows, floats => [ map { $_ eq 'float8' } @{ $handle->{pg_type} // [] } ] };
+		my $outcome =
+		  { rows => $rows, floats => [ map { $_ eq 'float8' } @{ $handle->{pg_type} // [] } ] };
 		return $outcome;
 	}
 	my $outcome = { state => $handle->state, message => $handle->errstr };
@@ -45,7 +46,8 @@ sub is_internal
 sub is_about_data
 {
 	my ($outcome) = @_;
-	return ($outcome->{state} // '') =~ /^(2[23]|42P22)/ || ($outcome->{message} // '') =~ /cannot convert (NaN|infinity)/;
+	return ($outcome->{state} // '') =~ /^(2[23]|42P22)/
+	  || ($outcome->{message} // '') =~ /cannot convert (NaN|infinity)/;
 }
 
 sub text_of
@@ -107,9 +109,12 @@ sub difference
 	return join "\n", 'other rows', grep { defined } @wrong[ 0 .. 9 ] if @wrong;
 
 	my ($order, $plain_order) = map {
-		join "\n", map { text_of(@$_[ 0 .. $statement->{sorted} - 1 ]) } @{ $_->{rows} }
+		join "\n",
+		  map { text_of(@$_[ 0 .. $statement->{sorted} - 1 ]) }
+		  @{ $_->{rows} }
 	} $fast, $plain;
-	return "another order\n$order\nnot\n$plain_order" if $statement->{sorted} && $order ne $plain_order;
+	return "another order\n$order\nnot\n$plain_order"
+	  if $statement->{sorted} && $order ne $plain_order;
 	return;
 }
 

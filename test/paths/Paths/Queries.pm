@@ -40,7 +40,8 @@ sub subquery
 		for my $right (grep { $_->[1] == $left->[1] } @$s)
 		{
 			my $where = chance(0.3) ? ' WHERE @CONDITION' : '';
-			push @tests, map { "$left->[0] $_ (SELECT $right->[0] FROM \@S$where)" } pick('IN', '> ANY'),
+			push @tests,
+			  map { "$left->[0] $_ (SELECT $right->[0] FROM \@S$where)" } pick('IN', '> ANY'),
 			  pick('NOT IN', '<= ALL');
 		}
 	}
@@ -54,17 +55,25 @@ sub aggregate
 	my ($r, $s) = @_;
 	my $from = chance(0.8) ? 'FROM @R' : 'FROM @R JOIN @S ON @CONDITION';
 	my @groups = some(0.5, @$r);
-	my @aggregates = ([ 'count(*)', $integers ], [ 'round(expected(count(*))::numeric, 12)', $numerics ]);
+	my @aggregates =
+	  ([ 'count(*)', $integers ], [ 'round(expected(count(*))::numeric, 12)', $numerics ]);
 	for my $column (@$r)
 	{
 		my ($name, $family) = @$column;
 		push @aggregates, [ pick('min', 'max') . "($name)", $family ],
-		  [ pick("count($name)", "count(DISTINCT $name)", 'count(*) FILTER (WHERE ' . predicate(@$column) . ')'), $integers ];
+		  [
+			pick(
+				"count($name)",
+				"count(DISTINCT $name)",
+				'count(*) FILTER (WHERE ' . predicate(@$column) . ')'),
+			$integers
+		  ];
 		push @aggregates, [ "cardinality(array_agg($name))", $integers ] if chance(0.3);
 		push @aggregates, [ "sum($name)::int8", $integers ] if $family == $integers;
 	}
 	my $group_by = @groups ? ' GROUP BY ' . join(', ', map { $_->[0] } @groups) : '';
-	return [@groups], "$from$group_by HAVING count(*) " . pick('>= 2', '= 1', '< 3') if chance(0.25);
+	return [@groups], "$from$group_by HAVING count(*) " . pick('>= 2', '= 1', '< 3')
+	  if chance(0.25);
 	return [ @groups, pick(@aggregates) ], "$from$group_by";
 }
 
@@ -72,14 +81,16 @@ sub set_operation
 {
 	my ($r, $s) = @_;
 	my $list = join ', ', map { $_->[0] } @$s;
-	return $r, 'FROM @R ' . pick('UNION', 'UNION ALL', 'INTERSECT', 'EXCEPT') . " SELECT $list FROM \@S";
+	return $r,
+	  'FROM @R ' . pick('UNION', 'UNION ALL', 'INTERSECT', 'EXCEPT') . " SELECT $list FROM \@S";
 }
 
 # Gives the query and its facts, whose names start with `prefix`.
 sub random_query
 {
 	my ($r, $s, $alike, $prefix) = @_;
-	my $shape = pick(\&join_of, \&subquery, \&aggregate, \&aggregate, $alike ? \&set_operation : ());
+	my $shape =
+	  pick(\&join_of, \&subquery, \&aggregate, \&aggregate, $alike ? \&set_operation : ());
 	my ($columns, $rest) = $shape->([ columns_of($r, 'r') ], [ columns_of($s, 's') ]);
 	my @facts = map { { name => $prefix . $_, family => $columns->[$_][1] } } 0 .. $#$columns;
 	my $list = join ', ', map { "$columns->[$_][0] AS $facts[$_]{name}" } 0 .. $#facts;

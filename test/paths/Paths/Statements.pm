@@ -62,7 +62,10 @@ sub where
 sub scan
 {
 	my ($round, $call) = @_;
-	return { text => 'SELECT ' . join(', ', outputs($call)) . ' FROM @CALL' . where(filters($round, $call)) };
+	return {text => 'SELECT '
+		  . join(', ', outputs($call))
+		  . ' FROM @CALL'
+		  . where(filters($round, $call)) };
 }
 
 sub ordered
@@ -71,11 +74,14 @@ sub ordered
 	my @keys = ((map { [ "q.$_->{name}", shown($_) ] } @{ $call->{facts} }), [ 'q.t', 'q.t' ]);
 	@keys = shuffled(@keys) if chance(0.2);
 	splice @keys, 1 + below(scalar @keys) if chance(0.3);
-	my $order = join ', ', map { $_->[0] . (chance(0.15) ? pick(' DESC', ' NULLS FIRST') : '') } @keys;
+	my $order = join ', ',
+	  map { $_->[0] . (chance(0.15) ? pick(' DESC', ' NULLS FIRST') : '') } @keys;
 	my $limit = chance(0.3) ? ' LIMIT ' . (1 + below(5)) : '';
 	my $list = join ', ', (map { $_->[1] } @keys), $limit ? () : outputs($call);
 	return {
-		text => "SELECT $list FROM \@CALL" . where(filters($round, $call)) . " ORDER BY $order$limit",
+		text => "SELECT $list FROM \@CALL"
+		  . where(filters($round, $call))
+		  . " ORDER BY $order$limit",
 		sorted => scalar @keys
 	};
 }
@@ -84,24 +90,32 @@ sub grouped
 {
 	my ($round, $call) = @_;
 	my @facts = some(0.6, @{ $call->{facts} });
-	my $list = join ', ', (map { shown($_) } @facts), 'count(*)', has_probability($call) ? some(0.5, 'sum(q.p)') : ();
+	my $list = join ', ', (map { shown($_) } @facts), 'count(*)',
+	  has_probability($call) ? some(0.5, 'sum(q.p)') : ();
 	my $groups = join(', ', map { "q.$_->{name}" } @facts) || '()';
-	return { text => "SELECT $list FROM \@CALL" . where(filters($round, $call)) . " GROUP BY $groups" };
+	return {
+		text => "SELECT $list FROM \@CALL" . where(filters($round, $call)) . " GROUP BY $groups" };
 }
 
 # The call is joined, run again for each outer row, or tested for a row.
 sub joined
 {
 	my ($round, $call, $fact) = @_;
-	my $values = '(VALUES ' . join(', ', map { "($_, " . literal($fact->{family}) . ')' } 1 .. 3) . ') v(i, x)';
-	my $match = join ' AND ', "q.$fact->{name} " . pick(qw(= = = <)) . ' v.x', filters($round, $call);
+	my $values =
+		'(VALUES '
+	  . join(', ', map { "($_, " . literal($fact->{family}) . ')' } 1 .. 3)
+	  . ') v(i, x)';
+	my $match = join ' AND ', "q.$fact->{name} " . pick(qw(= = = <)) . ' v.x',
+	  filters($round, $call);
 	my $list = join ', ', 'v.i', outputs($call);
 	return {
 		text => pick(
 			"SELECT $list FROM $values " . pick('', 'LEFT ') . "JOIN \@CALL ON $match",
 			"SELECT $list FROM $values, LATERAL (SELECT * FROM \@CALL WHERE $match OFFSET 0) q",
 			"SELECT v.i, (SELECT count(*) FROM \@CALL WHERE $match) FROM $values",
-			"SELECT v.i FROM $values WHERE " . pick('', 'NOT ') . "EXISTS (SELECT FROM \@CALL WHERE $match)")
+			"SELECT v.i FROM $values WHERE "
+			  . pick('', 'NOT ')
+			  . "EXISTS (SELECT FROM \@CALL WHERE $match)")
 	};
 }
 
@@ -110,7 +124,8 @@ sub failing
 {
 	my ($round, $call, $fact) = @_;
 	my $list = join ', ', outputs($call);
-	return { text => "SELECT $list FROM \@CALL WHERE " . failing_predicate("q.$fact->{name}", $fact->{family}) };
+	return { text => "SELECT $list FROM \@CALL WHERE "
+		  . failing_predicate("q.$fact->{name}", $fact->{family}) };
 }
 
 # The filter may keep or drop a row of the result, but not change one.
@@ -127,7 +142,8 @@ sub retyped
 {
 	my ($call) = @_;
 	return $call if $call->{row_type} || chance(0.7);
-	my @facts = map { +{ %$_, type => pick(@{ $_->{family}{types} }, @{ $_->{family}{results} // [] }) } }
+	my @facts =
+	  map { +{ %$_, type => pick(@{ $_->{family}{types} }, @{ $_->{family}{results} // [] }) } }
 	  @{ $call->{facts} };
 	return { %$call, facts => \@facts };
 }
@@ -137,7 +153,10 @@ sub random_statement
 	my ($round, $call) = @_;
 	$call = retyped($call);
 	my $fact = pick(@{ $call->{facts} });
-	my $maker = pick((\&scan) x 3, (\&ordered) x 2, \&grouped, $fact ? (\&joined, \&joined, \&failing, \&by_spelling) : ());
+	my $maker = pick(
+		(\&scan) x 3,
+		(\&ordered) x 2,
+		\&grouped, $fact ? (\&joined, \&joined, \&failing, \&by_spelling) : ());
 	my $statement = $maker->($round, $call, $fact);
 
 	my $fast = in_from($call, 'call');
@@ -157,12 +176,16 @@ sub random_settings
 	my ($query, @switches) = @_;
 	my @settings;
 	push @settings, map { "$_ = off" } some(0.3, @switches) if chance(0.2);
-	push @settings, map { "enable_$_ = off" } some(0.4, qw(seqscan bitmapscan sort hashjoin mergejoin nestloop hashagg material))
+	push @settings,
+	  map { "enable_$_ = off" }
+	  some(0.4, qw(seqscan bitmapscan sort hashjoin mergejoin nestloop hashagg material))
 	  if chance(0.3);
 	push @settings, some(0.1, q{work_mem = '64kB'}, 'enable_partitionwise_join = on');
 	# Starting workers takes longer than ten queries. The leader would be done before they come.
-	return @settings, 'max_parallel_workers_per_gather = 0' if chance($query =~ /leader/ ? 0.6 : 0.94);
-	return @settings, 'parallel_setup_cost = 0', 'parallel_tuple_cost = 0', 'min_parallel_table_scan_size = 0',
+	return @settings, 'max_parallel_workers_per_gather = 0'
+	  if chance($query =~ /leader/ ? 0.6 : 0.94);
+	return @settings, 'parallel_setup_cost = 0', 'parallel_tuple_cost = 0',
+	  'min_parallel_table_scan_size = 0',
 	  'min_parallel_index_scan_size = 0', some(0.7, 'parallel_leader_participation = off');
 }
 

@@ -46,7 +46,7 @@ sub random_rows
 {
 	my ($round, $name, $facts) = @_;
 	my @rows;
-	for my $i (1 .. 1 + below($round->{rows}))
+	for my $i (1 .. ($round->{dense} ? $round->{rows} : 1 + below($round->{rows})))
 	{
 		my @values = map { chance(0.08) ? 'NULL' : literal($_->{family}) } @$facts;
 		push @values, random_period($round), random_lineage($round, "$name$i") . '::lineage';
@@ -106,18 +106,24 @@ sub random_table
 		sprintf(
 			"INSERT INTO $name (%s) SELECT %s FROM (VALUES\n    %s) v(%s)",
 			join(', ', @names, 't', @columns),
-			join(', ', (map { "$_->{name}::" . $_->{type} =~ s/ COLLATE .*//r } @facts), 't', @source{@columns}),
+			join(', ',
+				(map { "$_->{name}::" . $_->{type} =~ s/ COLLATE .*//r } @facts), 't',
+				@source{@columns}),
 			random_rows($round, $name, \@facts),
 			join(', ', @names, 't', 'lineage')));
 
-	push @script, map { "CREATE INDEX ON $name $_" } some($round->{indexes},
+	push @script,
+	  map { "CREATE INDEX ON $name $_" } some(
+		$round->{indexes},
 		'(' . join(', ', @names, 't') . ')',
 		'USING gist (t)',
 		map { "($_" . pick('', '', ' DESC', ' NULLS FIRST') . ')' } @names);
 	push @script, "ANALYZE $name" if chance(0.6);
 	# Few rows are quick, but the planner should also choose as it does for many.
 	push @script,
-	  "UPDATE pg_class SET reltuples = 1e" . pick(3, 5, 6) . ", relpages = 1 WHERE relname ~ '^$name(_part.)?\$'"
+		"UPDATE pg_class SET reltuples = 1e"
+	  . pick(3, 5, 6)
+	  . ", relpages = 1 WHERE relname ~ '^$name(_part.)?\$'"
 	  if chance($round->{inflated});
 
 	my $table = { name => $name, facts => \@facts, columns => \@columns, script => \@script };
@@ -132,13 +138,15 @@ sub random_table
 sub random_tables
 {
 	my ($round) = @_;
-	my $rows = chance(0.005) ? 1200 : pick((4, 8, 8, 12, 12, 30) x 2, 50);
+	my $dense = $round->{seed} % 16 == 0;
+	my $rows = $dense ? 40 : chance(0.005) ? 1200 : pick(4, 8, 8, 12, 12, 30);
 	%$round = (
 		%$round,
 		time => pick(@times),
 		rows => $rows,
-		span => $rows > 100 ? 2 * $rows : pick(4, 12, 12, 30),
-		certain => pick(0, 0, 0, 0.3, 1),
+		dense => $dense,
+		span => $dense ? 4 : $rows > 100 ? 2 * $rows : pick(4, 12, 12, 30),
+		certain => $dense ? 0 : pick(0, 0, 0, 0.3, 1),
 		sharing => pick(0, 0.1, 0.5),
 		indexes => pick(0, 0, 0.4, 0.8),
 		inflated => pick(0, 0.5, 1),
@@ -149,7 +157,7 @@ sub random_tables
 		my $start = below(scalar @{ $family->{values} });
 		$family->{in_use} = [ ((@{ $family->{values} }) x 4)[ $start .. $start + 1 + below(5) ] ];
 	}
-	my @shape = map { pick(@families) } 1 .. pick(0, 1, 1, 1, 1, 2, 2, 2, 3);
+	my @shape = map { pick(@families) } 1 .. ($dense ? below(2) : pick(0, 1, 1, 1, 1, 2, 2, 2, 3));
 	return ((map { random_table($round, $_, @shape) } 'a' .. 'd'),
 		random_table($round, 'e', shuffled(some(0.8, @shape), pick(@families))));
 }

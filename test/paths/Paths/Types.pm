@@ -23,7 +23,10 @@ our @families = (
 		types => [ 'int8', 'int4', 'int4', 'int2', 'small' ],
 		results => [ 'numeric', 'float8', 'int2', 'positive' ],
 		values => [ -1, 0, 1, 2, 3, 10 ],
-		maps => [ '# + 1', '-#', '# / 2', 'abs(#)', '#::numeric', '#::float8', '#::leaders_int', '#::int2' ],
+		maps => [
+			'# + 1', '-#', '# / 2', 'abs(#)',
+			'#::numeric', '#::float8', '#::leaders_int', '#::int2'
+		],
 		tests => [ '#::int8 % 2 = 0', '# BETWEEN 0 AND 2', q{#::text < '2'} ],
 		failing => [ '6 / # > 2', '#::positive < 3' ],
 	},
@@ -52,14 +55,23 @@ our @families = (
 				results => [ 'text COLLATE "C"', 'text COLLATE icu', 'varchar(3)', 'name' ],
 				values => [ '', '7', 'a', 'B', 'ab', 'ab  ', 'abc', 'É', 'é' ],
 				maps => [
-					'lower(#)', 'lower(# COLLATE icu)', 'lower(# COLLATE "C")', '# COLLATE "C"',
-					'# COLLATE icu', '# COLLATE nocase', '#::short', '#::varchar(1)', '#::char(3)',
-					'#::citext', '#::name', '#::nocase_word', '#::icu_word'
+					'lower(#)', 'lower(# COLLATE icu)',
+					'lower(# COLLATE "C")', '# COLLATE "C"',
+					'# COLLATE icu', '# COLLATE nocase',
+					'#::short', '#::varchar(1)',
+					'#::char(3)', '#::citext',
+					'#::name', '#::nocase_word',
+					'#::icu_word'
 				],
-				tests => [ q{# LIKE 'a%'}, q{# < 'b' COLLATE icu}, q{# = 'b' COLLATE nocase}, 'length(#) = 2' ],
+				tests => [
+					q{# LIKE 'a%'},
+					q{# < 'b' COLLATE icu},
+					q{# = 'b' COLLATE nocase},
+					'length(#) = 2'
+				],
 				failing => ['#::int > 5'],
 			}
-		} [ 'text', 'text', 'varchar', 'varchar(3)', 'short', 'word' ],
+		}[ 'text', 'text', 'varchar', 'varchar(3)', 'short', 'word' ],
 		[ 'text COLLATE "C"', 'varchar(3) COLLATE "C"' ],
 		[ 'text COLLATE icu', 'icu_word', 'varchar COLLATE icu' ]),
 	{
@@ -67,7 +79,7 @@ our @families = (
 		values => [ 'a', 'A', 'b', 'B', 'É', 'é', '7' ],
 		shown => 'lower(# COLLATE icu)',
 		maps => [ 'lower(#)', 'upper(#)', q{# || 'x'}, '#::varchar(1)' ],
-		tests => [ q{# < 'B'} ],
+		tests => [q{# < 'B'}],
 		failing => ['#::int > 5'],
 		spelling => [ q{# = 'a' COLLATE "C"}, q{# COLLATE icu > 'b'}, 'ascii(#) < 97' ],
 	},
@@ -76,7 +88,7 @@ our @families = (
 		values => [ 'a', 'A', 'b', 'B', 'Ab', 'aB' ],
 		shown => 'lower(#::text)',
 		maps => [ 'lower(#::text)::citext', 'left(#, 1)::citext' ],
-		tests => [ q{# LIKE 'A%'} ],
+		tests => [q{# LIKE 'A%'}],
 		spelling => [ q{#::text = 'a'}, q{#::text < 'a'} ],
 	},
 	{
@@ -84,14 +96,14 @@ our @families = (
 		values => [ '', ' ', 'a', 'a ', 'a  ', 'ab', 'abc' ],
 		shown => '#::text',
 		maps => [ '#::text', '#::char(1)', '#::varchar', 'upper(#)' ],
-		tests => [ 'length(#) = 1' ],
+		tests => ['length(#) = 1'],
 		spelling => [ 'octet_length(#) = 2', q{# LIKE 'a'} ],
 	},
 	{
 		types => ['mood'],
 		values => [qw(grim sad calm glad)],
 		maps => [ q{greatest(#, 'sad')}, '#::text::mood' ],
-		tests => [ q{#::text < 'h'} ],
+		tests => [q{#::text < 'h'}],
 	},
 	{
 		types => [ 'int[]', 'ints' ],
@@ -105,14 +117,18 @@ our @families = (
 		values => [ '{}', '{1}', '{1.0}', '{1.25}', '{1.3}', '{NaN}' ],
 		shown => 'trim_scale(#[1])',
 		maps => ['#::numeric(3, 0)[]'],
-		spelling => [ q{#::text = '{1}'} ],
+		spelling => [q{#::text = '{1}'}],
 	},
 	{
 		types => [ 'timestamp', 'timestamp(0)', 'second' ],
 		results => ['timestamptz'],
 		values => [
-			'-infinity', '1999-12-31 23:59:59.6', '2000-01-01', '2000-01-01 00:00:00.4',
-			'2024-03-31 02:30', '2024-03-31 03:45'
+			'-infinity',
+			'1999-12-31 23:59:59.6',
+			'2000-01-01',
+			'2000-01-01 00:00:00.4',
+			'2024-03-31 02:30',
+			'2024-03-31 03:45'
 		],
 		maps => [ '#::second', '#::date', '#::timestamptz', q{date_trunc('month', #)} ],
 		tests => [ 'isfinite(#)', q{# < timestamptz '2000-01-01 00:00+00'} ],
@@ -128,8 +144,8 @@ our @families = (
 		types => ['jsonb'],
 		values => [ '1', '1.0', '"a"', 'null', '[1]', '[1.00]', '{}' ],
 		shown => 'jsonb_hash(#)',
-		tests => [ q{# @> '1'} ],
-		spelling => [ q{#::text = '1'} ],
+		tests => [q{# @> '1'}],
+		spelling => [q{#::text = '1'}],
 		operators => ['@>'],
 	},
 	{
@@ -144,9 +160,19 @@ our @families = (
 		shown => 'concat(num_nulls(#), trim_scale((#).n), (#).s)',
 		tests => ['(#).n = 1'],
 	},
-	{ types => ['bool'], values => [qw(t f)], maps => ['NOT #'], tests => [ '#', '# IS NOT TRUE' ] },
+	{
+		types => ['bool'],
+		values => [qw(t f)],
+		maps => ['NOT #'],
+		tests => [ '#', '# IS NOT TRUE' ]
+	},
 	{ types => ['bytea'], values => [ '', '\x00', '\x0000', '\xff', 'a long one, past a prefix' ] },
-	{ types => [ 'varbit', 'varbit(2)' ], unhashable => 1, values => [qw(0 00 1 101)], maps => ['#::bit(1)'] },);
+	{
+		types => [ 'varbit', 'varbit(2)' ],
+		unhashable => 1,
+		values => [qw(0 00 1 101)],
+		maps => ['#::bit(1)']
+	},);
 
 # The integers and the texts take the most fast paths.
 push @families, @families[ 0, 0, 0, 1, 3, 3 ];
@@ -157,7 +183,11 @@ our @times = (
 		  ['int4range'],
 		[ 'int4range', 'int_period' ]),
 	{ range => 'int8range', point => '# - 4000000000', gaps => [ 0, 2 ] },
-	{ range => 'daterange', point => q{date '1999-12-25' + #}, gaps => [ 1, q{interval '2 days'} ] },
+	{
+		range => 'daterange',
+		point => q{date '1999-12-25' + #},
+		gaps => [ 1, q{interval '2 days'} ]
+	},
 	{
 		range => 'tsrange',
 		point => q{timestamp '1999-12-31 20:00' + # * interval '1 hour'},
