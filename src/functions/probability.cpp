@@ -51,6 +51,15 @@ TPSET_FUNCTION(probability_approx) {
         pg::in_core([&] { return probability::sample(formula, epsilon, delta, seed); }));
 }
 
+TPSET_FUNCTION(probability_estimate) {
+    const lineage::View formula = pg::lineage_argument(fcinfo, 0);
+    const double error = PG_GETARG_FLOAT8(1);
+    const double delta = PG_GETARG_FLOAT8(2);
+    const int64 seed = PG_GETARG_INT64(3);
+    PG_RETURN_FLOAT8(pg::in_core(
+        [&] { return probability::estimate(formula, error, delta, seed, probability_bytes()); }));
+}
+
 TPSET_FUNCTION(lineage_influence) {
     const lineage::View formula = pg::lineage_argument(fcinfo, 0);
     const Span<probability::Influence> influences = pg::in_core(

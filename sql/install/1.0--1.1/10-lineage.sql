@@ -60,3 +60,16 @@ COMMENT ON FUNCTION lineage_final(internal) IS 'lineage_result for a state of ty
 CREATE FUNCTION probability_log(l lineage) RETURNS float8
     AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 10;
 COMMENT ON FUNCTION probability_log(lineage) IS 'natural logarithm of the exact probability';
+
+CREATE FUNCTION probability_estimate(l lineage, error float8, delta float8, seed int8 DEFAULT 0)
+    RETURNS float8
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION probability_estimate(lineage, float8, float8, int8) IS
+    'probability within a factor of 1 +- error, with confidence 1 - delta';
+
+-- Alternatives
+
+CREATE FUNCTION tp_choice(name text, p float8) RETURNS lineage
+    AS 'MODULE_PATHNAME', 'tp_choice_window' LANGUAGE C WINDOW IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION tp_choice(text, float8) IS
+    'one of mutually exclusive alternatives for each row of the partition';

@@ -35,10 +35,18 @@ Vector<double> leaves_of(Bytes name, Span<double> probabilities) {
     return leaves;
 }
 
-}  // namespace
+// A stored probability is compared with a new one, so the sums are always made in this order.
+std::pair<double, double> sides_of(const Vector<double> &leaves, std::size_t first,
+                                   std::size_t last) {
+    const double *fork = leaves.data() + (first + last) / 2;
+    return {std::accumulate(leaves.data() + first, fork, 0.0),
+            std::accumulate(fork, leaves.data() + last, 0.0)};
+}
 
-void choose(Bytes name, Span<double> probabilities, std::size_t index, ByteBuffer &out) {
-    const Vector<double> leaves = leaves_of(name, probabilities);
+// sides(first, last) is sides_of() those leaves.
+template <typename Sides>
+void write_alternative(Bytes name, const Vector<double> &leaves, std::size_t index, Sides sides,
+                       ByteBuffer &out) {
     if (leaves[index] == 0)
         return out.assign(kFalse);
 
@@ -47,8 +55,7 @@ void choose(Bytes name, Span<double> probabilities, std::size_t index, ByteBuffe
     Set<Text> names;
     for (std::size_t first = 0, last = leaves.size(); last - first > 1;) {
         const std::size_t fork = (first + last) / 2;
-        const double left = std::accumulate(leaves.data() + first, leaves.data() + fork, 0.0);
-        const double right = std::accumulate(leaves.data() + fork, leaves.data() + last, 0.0);
+        const auto [left, right] = sides(first, last);
         const bool turn_left = index < fork;
         (turn_left ? last : first) = fork;
         if (left == 0 || right == 0)
@@ -62,6 +69,38 @@ void choose(Bytes name, Span<double> probabilities, std::size_t index, ByteBuffe
         turns.push_back(turn_left == event_is_left ? event : graph.negation(event));
     }
     graph.write(graph.junction(Tag::And, span_of(turns)), out);
+}
+
+}  // namespace
+
+Choice::Choice(Bytes name, Span<double> probabilities)
+    : name_(name), leaves_(leaves_of(name, probabilities)), forks_(leaves_.size()) {
+    weigh_forks(0, leaves_.size());
+}
+
+void Choice::weigh_forks(std::size_t first, std::size_t last) {
+    if (last - first < 2)
+        return;
+    host::poll_stack();
+    const std::size_t fork = (first + last) / 2;
+    forks_[fork] = sides_of(leaves_, first, last);
+    weigh_forks(first, fork);
+    weigh_forks(fork, last);
+}
+
+void Choice::alternative(std::size_t index, ByteBuffer &out) const {
+    const auto sides = [&](std::size_t first, std::size_t last) {
+        return forks_[(first + last) / 2];
+    };
+    write_alternative(name_, leaves_, index, sides, out);
+}
+
+void choose(Bytes name, Span<double> probabilities, std::size_t index, ByteBuffer &out) {
+    const Vector<double> leaves = leaves_of(name, probabilities);
+    const auto sides = [&](std::size_t first, std::size_t last) {
+        return sides_of(leaves, first, last);
+    };
+    write_alternative(name, leaves, index, sides, out);
 }
 
 }  // namespace tpset::lineage

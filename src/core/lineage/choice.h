@@ -12,11 +12,29 @@
 #include <cstddef>
 
 #include "core/base/byte_buffer.h"
+#include "core/base/memory.h"
 #include "core/base/span.h"
 
 namespace tpset::lineage {
 
-// Alternative `index`, counted from 0. Probabilities that make no distribution are an Error.
+// For all alternatives of one choice.
+class Choice : public HostAllocated {
+  public:
+    // Probabilities that make no distribution are an Error.
+    Choice(Bytes name, Span<double> probabilities);
+
+    // Counted from 0. Takes logarithmic time.
+    void alternative(std::size_t index, ByteBuffer &out) const;
+
+  private:
+    void weigh_forks(std::size_t first, std::size_t last);
+
+    Text name_;
+    Vector<double> leaves_;
+    Vector<std::pair<double, double>> forks_;  // the two sides, by the first leaf on the right
+};
+
+// Alternative `index`, counted from 0. Takes linear time.
 void choose(Bytes name, Span<double> probabilities, std::size_t index, ByteBuffer &out);
 
 }  // namespace tpset::lineage
