@@ -181,16 +181,61 @@ void join_events(Tag tag, View first, bool negated, View second, ByteBuffer &out
         check_size(out.size());
 }
 
+// Whether a shared formula can go below one more operator as it is, beside an event of this name.
+// Distances do not change when it moves.
+bool can_be_wrapped(View shared, Bytes name = {}) {
+    if (name.empty() && shared.size() < kMaxDepth)
+        return true;
+    std::size_t operators = 0;  // no fewer than its levels
+    Pacer pacer;
+    for (Tokens tokens(shared); !tokens.done(); pacer.step()) {
+        const Token token = tokens.next();
+        operators += is_operator(token.tag) ? 1 : 0;
+        if (token.is_event() && same_bytes(token.name, name))
+            return false;
+    }
+    return operators < kMaxDepth;
+}
+
+// A result that is fed back in meets a new event in each round.
+bool join_shared_with_event(Tag tag, View shared, View event, ByteBuffer &out) {
+    if (!is_event(event) || tag_of(body_of(shared)) == tag ||
+        !can_be_wrapped(shared, Tokens(event).next().name))
+        return false;
+    out.clear();
+    append_tag(Tag::Shared, out);
+    append_tag(tag, out);
+    out.append(event);
+    out.append(body_of(shared));
+    append_tag(Tag::End, out);
+    check_size(out.size());
+    return true;
+}
+
 void join_two(Tag tag, View a, View b, ByteBuffer &out) {
     if (const int order = compare_events(a, b); order != 0)
         return join_events(tag, order < 0 ? a : b, false, order < 0 ? b : a, out);
+    if (is_shared(b))
+        std::swap(a, b);
+    if (is_shared(a) && join_shared_with_event(tag, a, b, out))
+        return;
     const View both[] = {a, b};
     join(tag, both, 2, out);
 }
 
 void negate_shared(View a, ByteBuffer &out) {
-    Graph graph;
-    graph.write(graph.negation(graph.read(a)), out);
+    // A short one may turn plain without its NOT.
+    if (a.size() <= kSmallFormula + 2 || !can_be_wrapped(a)) {
+        Graph graph;
+        return graph.write(graph.negation(graph.read(a)), out);
+    }
+    const bool negated = tag_of(body_of(a)) == Tag::Not;
+    out.clear();
+    append_tag(Tag::Shared, out);
+    if (!negated)
+        append_tag(Tag::Not, out);
+    out.append(body_of(a).substr(negated ? 1 : 0));
+    check_size(out.size());
 }
 
 }  // namespace

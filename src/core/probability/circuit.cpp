@@ -132,6 +132,7 @@ Literal Circuit::keep_whole(Literal literal) {
 void Circuit::settle(Node gate, Value value) {
     nodes_[gate].first = static_cast<std::uint32_t>(values_.size());
     nodes_[gate].count = 0;
+    latest_.clear();
     values_.push_back(value);
 }
 
@@ -141,6 +142,12 @@ Cone Circuit::cone(Node root, Vector<std::uint32_t> *firsts) {
         std::uint32_t next_input;
         std::uint32_t first;
     };
+    // The steps on one gate ask for its cone in turn.
+    if (firsts == nullptr && !latest_.empty() && latest_.back() == root) {
+        budget_.spend(latest_.size() * sizeof(Node));
+        return latest_;
+    }
+    latest_.clear();
     Cone found;
     const auto is_found = [&](Node node) {
         return position(node) < found.size() && found[position(node)] == node;
@@ -163,6 +170,7 @@ Cone Circuit::cone(Node root, Vector<std::uint32_t> *firsts) {
             firsts->push_back(visit.first);
         path.pop_back();
     }
+    latest_ = found;
     return found;
 }
 

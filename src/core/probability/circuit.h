@@ -121,6 +121,7 @@ class Circuit {
     Vector<std::int64_t> numbers_;
     Vector<Literal> scratch_;
     IdTable index_;
+    Cone latest_;
 };
 
 }  // namespace tpset::probability

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <utility>
 
 #include "core/base/small_vector.h"
 #include "core/probability/ordering.h"
@@ -11,6 +12,7 @@ namespace {
 
 constexpr std::uint32_t kNone = UINT32_MAX;
 constexpr std::size_t kMaxBits = 31;
+constexpr std::size_t kLeastReusedBits = 5;
 
 // Entries that many tables share. In a wire's table bit 0 is the input's value bit and bit 1 the
 // gate's broken bit. A gate's value bit is set when the gate is false, like its broken bit.
@@ -30,8 +32,7 @@ struct Masks {
 
 // Gigabytes take seconds to clear, so that too can be cancelled.
 template <typename Number>
-Vector<Number> zeros(std::size_t count, Budget &budget) {
-    budget.spend(count * sizeof(Number));
+Vector<Number> zeros(std::size_t count) {
     Vector<Number> all;
     all.reserve(count);
     for (; all.size() < count; host::poll())
@@ -44,15 +45,17 @@ Vector<Number> zeros(std::size_t count, Budget &budget) {
 // Works out the steps and the tables' shapes, without their entries.
 class Elimination::Planner {
   public:
-    Planner(Elimination &plan, const Cone &cone, const Vector<std::uint32_t> &order)
+    Planner(Elimination &plan, const Cone &cone, const Vector<std::uint32_t> &order,
+            bool keep_tables)
         : plan_(plan),
+          keep_tables_(keep_tables),
           circuit_(*plan.circuit_),
           cone_(cone),
           ranks_(cone.size(), kNone),
           buckets_(cone.size(), kNone) {
         for (std::uint32_t rank = 0; rank < order.size(); rank++)
             ranks_[order[rank]] = rank;
-        plan_.entry_count_ = std::size(kShared);
+        plan_.room_ = plan_.entry_count_ = std::size(kShared);
         unit_ = add_table({}, kUnitOffset);
 
         for (std::uint32_t gate = 0; gate < cone.size(); gate++) {
@@ -90,14 +93,26 @@ class Elimination::Planner {
     }
 
     TableId add_own_table(Span<Bit> bits) {
-        const TableId id = add_table(bits, plan_.entry_count_);
-        plan_.entry_count_ += std::size_t{1} << bits.size();
+        const std::size_t entries = std::size_t{1} << bits.size();
+        plan_.entry_count_ += entries;
+        Vector<std::size_t> &vacant = vacant_[bits.size()];
+        if (vacant.empty())
+            return add_table(bits, std::exchange(plan_.room_, plan_.room_ + entries));
+        const TableId id = add_table(bits, vacant.back());
+        vacant.pop_back();
         return id;
+    }
+
+    // Each table is used once. Fresh memory costs more than the arithmetic that is done in it.
+    void vacate(TableId id) {
+        const Table &table = plan_.tables_[id];
+        if (!keep_tables_ && table.bit_count >= kLeastReusedBits)
+            vacant_[table.bit_count].push_back(table.offset);
     }
 
     TableId add_weight(std::uint32_t position) {
         const Bit bit = 2 * position;
-        plan_.weights_.push_back({cone_[position], plan_.entry_count_});
+        plan_.weights_.push_back({cone_[position], plan_.room_});
         return add_own_table({&bit, 1});
     }
 
@@ -148,27 +163,31 @@ class Elimination::Planner {
         end = std::remove_if(all, end, [&](Bit bit) { return bit / 2 == dropped; });
         const TableId result = add_own_table({all, static_cast<std::size_t>(end - all)});
         plan_.steps_.push_back({a, b, result, dropped});
+        vacate(a);
+        vacate(b);
         return std::max(plan_.entry_count_, products_ / 16) <= max_entries_ ? result : kNone;
     }
 
     Elimination &plan_;
+    bool keep_tables_;
     const Circuit &circuit_;
     const Cone &cone_;
     Vector<std::uint32_t> ranks_;
     Vector<TableId> buckets_;
     Vector<TableId> next_in_bucket_;
     Vector<TableId> taken_;
+    Vector<std::size_t> vacant_[kMaxBits + 1];  // offsets, by the number of bits
     TableId unit_ = kNone;
     std::size_t max_entries_ = 0;
     std::size_t products_ = 0;
 };
 
 std::optional<Elimination> Elimination::plan(const Circuit &circuit, const Cone &cone,
-                                             std::size_t max_bytes) {
+                                             std::size_t max_bytes, bool keep_tables) {
     const std::size_t max_entries = max_bytes / sizeof(double);
     const auto order = elimination_order(circuit, cone, static_cast<double>(max_entries));
     Elimination plan(circuit);
-    if (!order || !Planner(plan, cone, *order).run(*order, max_entries))
+    if (!order || !Planner(plan, cone, *order, keep_tables).run(*order, max_entries))
         return std::nullopt;
     return plan;
 }
@@ -178,8 +197,10 @@ template <typename Visit>
 void Elimination::for_each_product(const Step &step, Visit visit) const {
     const auto mask = [&](TableId table, Bit bit) {
         const Span<Bit> all = bits(table);
-        const Bit *found = std::find(all.begin(), all.end(), bit);
-        return found == all.end() ? 0 : std::uint32_t{1} << (found - all.begin());
+        std::uint32_t found = 0;
+        for (std::size_t i = 0; i < all.size(); i++)
+            found |= std::uint32_t{all[i] == bit} << i;
+        return found;
     };
     const auto masks_of = [&](Bit bit) {
         return Masks{mask(step.a, bit), mask(step.b, bit), mask(step.result, bit)};
@@ -238,7 +259,8 @@ void Elimination::for_each_product(const Step &step, Visit visit) const {
 
 template <typename Number>
 Vector<Number> Elimination::fill_tables(bool only_support) const {
-    Vector<Number> entries = zeros<Number>(entry_count_, circuit_->budget());
+    circuit_->budget().spend(entry_count_ * sizeof(Number));
+    Vector<Number> entries = zeros<Number>(room_);
     std::copy(std::begin(kShared), std::end(kShared), entries.begin());
     for (const Weight &weight : weights_) {
         const auto chance = only_support
@@ -250,6 +272,8 @@ Vector<Number> Elimination::fill_tables(bool only_support) const {
 
     Number *e = entries.data();
     for (const Step &step : steps_) {
+        if (const Table &table = tables_[step.result]; table.bit_count >= kLeastReusedBits)
+            std::fill_n(e + table.offset, std::size_t{1} << table.bit_count, 0);
         if (only_support)
             for_each_product(step, [e](std::size_t a, std::size_t b, std::size_t result) {
                 e[result] = std::max(e[result], e[a] * e[b]);
@@ -279,7 +303,8 @@ Value Elimination::evaluate(Precision &precision, Tape &tape) const {
         return value;
 
     // The derivatives of the smaller of p and q cancel less.
-    Vector<double> slopes = zeros<double>(entry_count_, circuit_->budget());
+    circuit_->budget().spend(bytes());
+    Vector<double> slopes = zeros<double>(room_);
     if (entries[root] <= entries[root + 1])
         slopes[root] = 1;
     else

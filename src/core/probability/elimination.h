@@ -21,9 +21,9 @@ namespace tpset::probability {
 class Elimination {
   public:
     // Gives nothing if the tables would take more than `max_bytes`. `cone` must be the circuit's
-    // latest, and its root a gate.
+    // latest, and its root a gate. Derivatives need all tables kept.
     static std::optional<Elimination> plan(const Circuit &circuit, const Cone &cone,
-                                           std::size_t max_bytes);
+                                           std::size_t max_bytes, bool keep_tables);
 
     // The chance of the root.
     Value evaluate(Precision &precision, Tape &tape) const;
@@ -75,7 +75,8 @@ class Elimination {
     Vector<Bit> bits_;
     Vector<Step> steps_;
     Vector<Weight> weights_;
-    std::size_t entry_count_ = 0;
+    std::size_t entry_count_ = 0;  // of all tables
+    std::size_t room_ = 0;         // the entries that they take, as some follow others in one place
     TableId last_ = 0;
 };
 

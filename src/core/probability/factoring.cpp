@@ -5,7 +5,14 @@
 namespace tpset::probability {
 namespace {
 
-constexpr std::size_t kFewestTerms = 4;
+// Unless some atom is in this many terms, any product is small enough to eliminate.
+constexpr std::size_t kFewestTerms = 5;
+
+bool has_frequent_atom(const Dnf &dnf) {
+    Vector<std::uint8_t> uses(dnf.atoms.size());
+    return std::any_of(dnf.terms.items.begin(), dnf.terms.items.end(),
+                       [&](Atom atom) { return ++uses[atom] == kFewestTerms; });
+}
 
 }  // namespace
 
@@ -19,6 +26,8 @@ std::optional<Literal> Factoring::factor(Span<Literal> inputs, const Lists<Liter
 
     atoms_.resize(2 * std::size_t{circuit_.size()});
     Dnf dnf;
+    dnf.terms.starts.reserve(1 + inputs.size() + terms.size() - first);
+    dnf.terms.items.reserve(2 * inputs.size() + terms.items.size() - terms.starts[first]);
     Pacer pacer;
     for (const Literal input : inputs) {
         pacer.step();
@@ -28,6 +37,9 @@ std::optional<Literal> Factoring::factor(Span<Literal> inputs, const Lists<Liter
     }
     for (std::size_t i = first; i < terms.size(); i++, pacer.step())
         add_term(terms[i], dnf);
+
+    if (!has_frequent_atom(dnf))
+        return std::nullopt;
 
     // A small gain is not worth it: the terms would no longer be found in other gates that have
     // them.

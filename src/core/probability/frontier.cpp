@@ -152,8 +152,8 @@ class Frontier {
             const Run run = last.states[i];
             const std::size_t ways = reads_tally || run.count == 0 ? run.count : 2;
             for (std::size_t way = 0; way < ways; way++, pacer_.step()) {
-                next_keys_.insert(next_keys_.end(), &keys_[i * words_],
-                                  &keys_[i * words_] + words_);
+                for (std::size_t word = 0; word < words_; word++)
+                    next_keys_.push_back(keys_[i * words_ + word]);
                 Word *key = &next_keys_[next_keys_.size() - words_];
                 Move move = {run, 0, reads_tally || way == 1};
                 if (reads_tally) {

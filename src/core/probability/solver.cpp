@@ -182,7 +182,8 @@ std::optional<Value> Solver::by_tables(Node gate, Progress &progress) {
     } else {
         // Recording needs every table twice, and wide numbers take twice the room.
         const auto plan = Elimination::plan(circuit_, *cone,
-                                            bytes / (tape_.recording() || precision_.wide ? 2 : 1));
+                                            bytes / (tape_.recording() || precision_.wide ? 2 : 1),
+                                            tape_.recording());
         if (!progress.expanded && (!plan || plan->bytes() > kFrontierShare * cheap)) {
             const std::size_t other = std::min(plan ? plan->bytes() : bytes, budget.left());
             value = advance_frontier(circuit_, *cone, other / kFrontierShare, precision_, tape_);
@@ -212,7 +213,7 @@ bool Solver::gate_satisfiable(Literal root, Progress progress) {
     if (const std::optional<Cone> cone = cone_if_due(gate, progress); cone && has_count(*cone)) {
         progress.retry_size = given.retry_size;
     } else if (cone) {
-        if (const auto plan = Elimination::plan(circuit_, *cone, allowance(*cone, 0)))
+        if (const auto plan = Elimination::plan(circuit_, *cone, allowance(*cone, 0), false))
             return plan->can_be(!is_negated(root));
     }
 

@@ -9,7 +9,6 @@
 // The chain of ORs is as long as the series, and is easy to eliminate. Staircases are found
 // greedily: the next atom is the one that keeps the most rests.
 #include <algorithm>
-#include <numeric>
 #include <queue>
 
 #include "core/base/id_table.h"
@@ -25,6 +24,10 @@ constexpr std::size_t kLeastRests = 5;
 constexpr std::size_t kLeastGain = 2;
 
 using RestId = std::uint32_t;
+
+// Atoms by a count that only falls. An entry is put right when it comes to the top.
+using Counted = std::pair<std::uint32_t, Atom>;
+using Queue = std::priority_queue<Counted, Vector<Counted>>;
 
 // An atom in a term.
 struct Place {
@@ -44,14 +47,20 @@ class Staircases {
 
     void run() {
         index_rests();
-        Vector<Atom> starts(by_atom_.size());
-        std::iota(starts.begin(), starts.end(), 0);
-        paced_sort(starts.begin(), starts.end(), [&](Atom a, Atom b) {
-            return std::pair(by_atom_[b].size(), a) < std::pair(by_atom_[a].size(), b);
-        });
-        for (const Atom start : starts) {
-            if (effort_ == 0 || by_atom_[start].empty())
-                break;
+        Queue starts;
+        for (Atom atom = 0; atom < by_atom_.size(); atom++, pacer_.step()) {
+            if (by_atom_[atom].size() >= kLeastRests)
+                starts.emplace(by_atom_[atom].size(), atom);
+        }
+        while (!starts.empty() && starts.top().first >= kLeastRests && effort_ > 0) {
+            const auto [promised, start] = starts.top();
+            starts.pop();
+            std::uint32_t rests = 0;
+            for_each_uncovered(by_atom_[start], [&](const Place & /*place*/) { rests++; });
+            if (rests < promised) {
+                starts.emplace(rests, start);
+                continue;
+            }
             climb_from(start);
             if (replaced_.size() >= kLeastGain * (series_.size() + ends_.size()))
                 replace();
@@ -136,8 +145,6 @@ class Staircases {
             open.push_back(place.rest);
             replaced_.push_back(place.term);
         });
-        if (open.size() < kLeastRests)
-            return replaced_.clear();
 
         Vector<Atom> candidates;
         for (const RestId rest : open) {
@@ -147,8 +154,7 @@ class Staircases {
                     candidates.push_back(place.atom);
             });
         }
-        std::priority_queue<std::pair<std::uint32_t, Atom>, Vector<std::pair<std::uint32_t, Atom>>>
-            queue;
+        Queue queue;
         for (const Atom atom : candidates)
             queue.emplace(kept_[atom], atom);
 
