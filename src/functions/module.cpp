@@ -2,6 +2,7 @@
 #include "pg/server.h"
 
 #include "executor/aggregate_spec.h"
+#include "executor/fetch_spec.h"
 #include "executor/lawa_spec.h"
 #include "pg/settings.h"
 #include "planner/hooks.h"
@@ -17,5 +18,6 @@ void _PG_init() {
     RegisterCustomScanMethods(&tpset::executor::kLawaMethods);
     RegisterCustomScanMethods(&tpset::executor::kSortMethods);
     RegisterCustomScanMethods(&tpset::executor::kAggregateMethods);
+    RegisterCustomScanMethods(&tpset::executor::kFetchMethods);
     tpset::planner::install_hooks();
 }

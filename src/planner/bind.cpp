@@ -5,6 +5,7 @@
 #include "planner/join_keys.h"
 #include "planner/pair_join.h"
 #include "planner/plan_marks.h"
+#include "planner/subqueries.h"
 
 extern "C" {
 #include "optimizer/clauses.h"
@@ -94,13 +95,8 @@ class Binder {
   private:
     template <typename T>
     T *with_values(const T *tree, int levels_up) const {
-        return analyzer::replace_symbols(tree, levels_up, [&](int number) -> Node * {
-            for (int i = 0; i < list_length(algebra_.symbols); i++) {
-                if (analyzer::symbol_number(list_nth(algebra_.symbols, i)) == number)
-                    return pg::nth<Node>(algebra_.values, i);
-            }
-            elog(ERROR, "symbol %d has no value", number);
-        });
+        return analyzer::replace_symbols(tree, levels_up,
+                                         [&](int symbol) { return value_of(algebra_, symbol); });
     }
 
     List *with_subplans(List *expressions, bool is_condition) const {
@@ -143,12 +139,33 @@ int BoundCall::fact_behind(AttrNumber attribute) const {
     return analyzer::fact_behind(result, sweep, attribute);
 }
 
-const BoundCall *bind(PlannerInfo *root, const RelOptInfo *rel, const Algebra &algebra) {
+Node *value_of(const Algebra &algebra, int symbol) {
+    for (int i = 0; i < list_length(algebra.symbols); i++) {
+        if (analyzer::symbol_number(list_nth(algebra.symbols, i)) == symbol)
+            return pg::nth<Node>(algebra.values, i);
+    }
+    elog(ERROR, "symbol %d has no value", symbol);
+}
+
+void note_dependencies(PlannerInfo *root, const Algebra &algebra) {
     for (Query *query : pg::each<Query>(algebra.queries))
         depend_on(root, query);
-    // The server checks the privileges of a subquery that it has not planned.
-    for (Query *query : pg::each<Query>(algebra.dissolved))
-        add_subquery(root, query);
+}
+
+// The server keeps the range table of a subquery that it has found to be empty. The statement's own
+// entry for it names no table, since Citus refuses a statement that has gained one of its own.
+void check_tables(PlannerInfo *root, const List *queries) {
+    if (queries == NIL)
+        return;
+    Query *holder = tables_of(queries);
+    holder->jointree->quals = makeBoolConst(false, false);
+    RelOptInfo *rel = add_subquery(root, pg::select_from(NIL));
+    rel->subroot = subquery_planner(root->glob, holder, root, false, 0, nullptr);
+}
+
+const BoundCall *bind(PlannerInfo *root, const RelOptInfo *rel, const Algebra &algebra) {
+    note_dependencies(root, algebra);
+    check_tables(root, algebra.dissolved);
 
     Binder binder(root, algebra);
     BoundCall call = {rel->relid, binder.bind(*algebra.sweep), algebra.result, algebra.functions};

@@ -37,6 +37,15 @@ struct BoundCall {
     int fact_behind(AttrNumber attribute) const;
 };
 
+// What the algebra has in the place of one of its symbols.
+Node *value_of(const Algebra &algebra, int symbol);
+
+// Makes the plan depend on what the algebra names.
+void note_dependencies(PlannerInfo *root, const Algebra &algebra);
+
+// Makes the plan lock the tables and views that `queries` name, and check their privileges.
+void check_tables(PlannerInfo *root, const List *queries);
+
 const BoundCall *bind(PlannerInfo *root, const RelOptInfo *rel, const Algebra &algebra);
 
 // A query as a subquery of `root`, outside its join tree.

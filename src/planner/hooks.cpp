@@ -4,14 +4,18 @@
 // call inside another in FROM. Their support function loads this library while the planner
 // simplifies them, and so with nothing preloaded this hook sees each function in FROM:
 //
-//     call -> algebra (analyzer/) -> bind.h -> sweep_paths.h, call_paths.h -> create_plan.h
+//     call -> algebra (analyzer/) -> other_planners.h -> bind.h
+//          -> sweep_paths.h, call_paths.h -> create_plan.h
 #include "planner/hooks.h"
 
 #include "analyzer/analyze.h"
 #include "analyzer/reference.h"
 #include "planner/call_paths.h"
+#include "planner/citus/statement.h"
 #include "planner/costs.h"
 #include "planner/deferred.h"
+#include "planner/fetch_paths.h"
+#include "planner/other_planners.h"
 #include "planner/overlap_join.h"
 #include "planner/plan_marks.h"
 #include "planner/scope.h"
@@ -80,13 +84,20 @@ std::optional<Algebra> algebra_of(const PlannerInfo *root, const RangeTblEntry *
     return analyzer::analyze(*call, function, scope_of(root, *call));
 }
 
+void set_function_paths(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *entry) {
+    if (set_fetch_paths(root, rel, entry))
+        return;
+    std::optional<Algebra> algebra =
+        citus::will_plan_again(root, entry) ? std::nullopt : algebra_of(root, entry);
+    if (!algebra)
+        defer_calls(root, rel, entry);
+    else if (!set_shardwise_paths(root, rel, *algebra))
+        set_call_paths(root, rel, bind(root, rel, with_other_planners(root, *algebra)));
+}
+
 void set_paths(PlannerInfo *root, RelOptInfo *rel, Index relation, RangeTblEntry *entry) {
-    if (entry->rtekind == RTE_FUNCTION && !IS_DUMMY_REL(rel)) {
-        if (const std::optional<Algebra> algebra = algebra_of(root, entry))
-            set_call_paths(root, rel, bind(root, rel, *algebra));
-        else
-            defer_calls(root, rel, entry);
-    }
+    if (entry->rtekind == RTE_FUNCTION && !IS_DUMMY_REL(rel))
+        set_function_paths(root, rel, entry);
     if (next_hook != nullptr)
         next_hook(root, rel, relation, entry);
 }
@@ -99,6 +110,7 @@ void install_hooks() {
     install_statistics_hook();
     install_join_hook();
     install_executor_hook();
+    citus::install_planner_hook();
 }
 
 }  // namespace tpset::planner

@@ -6,8 +6,6 @@ extern "C" {
 #include "catalog/pg_type.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/tlist.h"
-#include "parser/parse_clause.h"
-#include "parser/parse_oper.h"
 }
 
 namespace tpset::planner {
@@ -100,17 +98,8 @@ Path *path_in_order(PlannerInfo *root, const Operand &operand, Query *query, Rel
 }  // namespace
 
 List *sort_clauses(const Operand &operand, List *target_list) {
-    List *clauses = NIL;
-    for (const int number : pg::each<int>(
-             lappend_int(list_concat_unique_int(NIL, operand.keys), operand.roles.time))) {
-        TargetEntry *column = column_at(target_list, number);
-        SortGroupClause *clause = makeNode(SortGroupClause);
-        clause->tleSortGroupRef = assignSortGroupRef(column, target_list);
-        get_sort_group_operators(exprType(pg::as_node(column->expr)), true, true, false,
-                                 &clause->sortop, &clause->eqop, nullptr, &clause->hashable);
-        clauses = lappend(clauses, clause);
-    }
-    return clauses;
+    return pg::sort_clauses(
+        lappend_int(list_concat_unique_int(NIL, operand.keys), operand.roles.time), target_list);
 }
 
 LeafPaths plan_leaf(PlannerInfo *root, const Operand &operand, List *filters,

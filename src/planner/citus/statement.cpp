@@ -1,0 +1,263 @@
+#include "planner/citus/statement.h"
+
+#include "analyzer/reference.h"
+#include "planner/citus/calls.h"
+#include "planner/citus/catalog.h"
+#include "planner/citus/placement.h"
+#include "planner/citus/shipping.h"
+#include "planner/other_planners.h"
+#include "planner/subqueries.h"
+
+extern "C" {
+#include "catalog/pg_am.h"
+#include "optimizer/planmain.h"
+#include "storage/lmgr.h"
+}
+
+namespace tpset::planner::citus {
+namespace {
+
+planner_hook_type next_hook = nullptr;
+
+// What the plan of a statement with calls must know, and Citus would not tell it.
+struct Hidden {
+    PlannerInfo *root;  // of no query: for its dependencies and parameters
+    Algebra calls;      // their queries and functions
+    List *locked;       // entries of further tables
+};
+
+// Of the innermost such statement that is being planned.
+Hidden *being_planned = nullptr;
+
+// Citus plans parts of a statement by themselves, and forgets what those plans depend on.
+void remember(Hidden &hidden, const PlannedStmt *part) {
+    MemoryContext caller = MemoryContextSwitchTo(GetMemoryChunkContext(hidden.root));
+    PlannerGlobal *global = hidden.root->glob;
+    global->relationOids = list_concat(global->relationOids, part->relationOids);
+    global->invalItems = list_concat(global->invalItems, pg::copy_of(part->invalItems));
+    global->dependsOnRole |= part->dependsOnRole;
+    hidden.locked = list_concat(hidden.locked, entries_to_lock(part->rtable));
+    MemoryContextSwitchTo(caller);
+}
+
+// Takes over the entries of `from`, with their privileges.
+void extend_range_table(PlannedStmt *plan, const Query *from) {
+#if PG_VERSION_NUM >= 160000
+    for (RangeTblEntry *entry : pg::each<RangeTblEntry>(from->rtable)) {
+        if (entry->perminfoindex != 0)
+            entry->perminfoindex += list_length(plan->permInfos);
+    }
+    plan->permInfos = list_concat(plan->permInfos, from->rteperminfos);
+#endif
+    plan->rtable = list_concat(plan->rtable, from->rtable);
+}
+
+void tell_plan(PlannedStmt *plan, Hidden &hidden) {
+    note_dependencies(hidden.root, hidden.calls);
+    for (const int function : pg::each<int>(hidden.calls.functions))
+        record_plan_function_dependency(hidden.root, function);
+    const PlannerGlobal *global = hidden.root->glob;
+    plan->relationOids = list_concat_copy(plan->relationOids, global->relationOids);
+    plan->invalItems = list_concat(plan->invalItems, global->invalItems);
+    plan->dependsOnRole |= global->dependsOnRole;
+    plan->rtable =
+        list_concat(plan->rtable,
+                    list_concat(hidden.locked, entries_to_lock(entries_in(hidden.calls.queries))));
+    extend_range_table(plan, tables_of(hidden.calls.dissolved));
+}
+
+// No node is left to check a privilege when the plan runs.
+bool may_all_execute(const List *functions) {
+    for (const int function : pg::each<int>(functions)) {
+        if (object_aclcheck(ProcedureRelationId, function, ACL_ID_PUBLIC, ACL_EXECUTE) !=
+            ACLCHECK_OK)
+            return false;
+    }
+    return true;
+}
+
+bool is_parameter(Node *node) {
+    return IsA(node, Param) && castNode(Param, node)->paramkind == PARAM_EXTERN;
+}
+
+// The SELECT of an INSERT ... SELECT into one of Citus's tables, or the statement itself.
+Query **reading_part(Query **statement) {
+    const Query *query = *statement;
+    const List *from = query->jointree->fromlist;
+    if (query->commandType != CMD_INSERT || query->cteList != NIL || list_length(from) != 1 ||
+        !IsA(linitial(from), RangeTblRef) ||
+        !table_of(rt_fetch(query->resultRelation, query->rtable)))
+        return statement;
+    RangeTblEntry *source = rt_fetch(pg::nth<RangeTblRef>(from, 0)->rtindex, query->rtable);
+    return source->rtekind == RTE_SUBQUERY ? &source->subquery : statement;
+}
+
+Query *pushed_down(const Query *statement, Hidden &hidden) {
+    // Citus has no generic plans.
+    if (hidden.root->glob->boundParams == nullptr && pg::any_node(statement, is_parameter))
+        return nullptr;
+    Query *whole = pg::copy_of(statement);
+    Query **reading = reading_part(&whole);
+    if ((*reading)->commandType != CMD_SELECT)
+        return nullptr;
+    Algebra calls = hidden.calls;
+    Query *shards = without_calls(hidden.root, calls, *reading);
+    if (shards == nullptr || !can_plan(shards) || !may_all_execute(calls.functions))
+        return nullptr;
+    *reading = for_deparsing(shards);
+    if (first_call(whole))
+        return nullptr;
+    hidden.calls = calls;
+    return whole;
+}
+
+struct Uses {
+    bool reads_shards;
+    bool writes;         // or locks rows of one of Citus's tables
+    bool has_open_call;  // whose arguments come from the statement's tables
+};
+
+// SELECT * FROM the call, one level down.
+Query *query_over_call(const Query *query, int number) {
+    Query *call = query_over_entry(query, number);
+    IncrementVarSublevelsUp(pg::as_node(rt_fetch(1, call->rtable)->functions), 1, 0);
+    return call;
+}
+
+Uses uses_of(Query *statement) {
+    Uses uses = {};
+    pg::for_each_query(statement, [&](Query *query, int /*depth*/) {
+        for (int number = 1; number <= list_length(query->rtable); number++) {
+            const RangeTblEntry *entry = rt_fetch(number, query->rtable);
+            if (const std::optional<Table> table = table_of(entry)) {
+                uses.reads_shards |= table->kind != Table::Reference && table->kind != Table::Local;
+                uses.writes |= entry->rellockmode != AccessShareLock;
+            } else if (first_call(entry)) {
+                const Query *call = query_over_call(query, number);
+                uses.has_open_call |= !is_self_contained(call) || has_table(call);
+            }
+        }
+    });
+    return uses;
+}
+
+// Any would do, and it need not be in FROM. A change to a table of one shard is sent there whole,
+// local tables and all, unless one of those is a materialized view.
+RangeTblEntry *local_table() {
+    LockRelationOid(AccessMethodRelationId, AccessShareLock);
+    RangeTblEntry *entry = unread_table(AccessMethodRelationId);
+    entry->relkind = RELKIND_MATVIEW;
+    return entry;
+}
+
+Query *fenced(Query *statement) {
+    List *queries = NIL;
+    pg::for_each_query(statement,
+                       [&](Query *query, int /*depth*/) { queries = lappend(queries, query); });
+    for (Query *query : pg::each<Query>(queries)) {
+        for (int number = 1; number <= list_length(query->rtable); number++) {
+            const RangeTblEntry *entry = rt_fetch(number, query->rtable);
+            if (!first_call(entry))
+                continue;
+            Query *call = query_over_call(query, number);
+            // Or Citus would wrap it once more, and lose its collations.
+            rt_fetch(1, call->rtable)->lateral = true;
+            call->rtable = lappend(call->rtable, local_table());
+            lfirst(list_nth_cell(query->rtable, number - 1)) = entry_instead_of(entry, call);
+        }
+    }
+    return with_views_packed(for_deparsing(statement));
+}
+
+Query *for_citus(const Query *given, Hidden &hidden) {
+    Query *statement = pg::copy_of(castNode(Query, with_views_taken(pg::as_node(given))));
+    if (Query *pushed = pushed_down(statement, hidden))
+        return pushed;
+    if (!has_table(statement))
+        return statement;
+
+    const Uses uses = uses_of(statement);
+    if (!uses.writes && (uses.has_open_call || !uses.reads_shards)) {
+        hidden.calls.queries = pg::list_of({pg::copy_of(statement)});
+        return without_citus_tables(hidden.root, hidden.calls, statement);
+    }
+    // Citus plans the SELECT of an INSERT by itself, and so it will come here again.
+    if (uses.has_open_call && reading_part(&statement) == &statement)
+        ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+                errmsg("a tp_ call cannot take its arguments from a statement that changes or "
+                       "locks a table of Citus"),
+                errhint("Give the call constant arguments and filter its result, or store the "
+                        "result first."));
+    return fenced(statement);
+}
+
+PlannedStmt *plan_with_calls(const analyzer::Call &call, const Query *statement, const char *text,
+                             int options, ParamListInfo parameters) {
+    Hidden hidden = {makeNode(PlannerInfo), {}, NIL};
+    hidden.root->glob = makeNode(PlannerGlobal);
+    hidden.root->glob->boundParams = parameters;
+    hidden.calls.extension = {call.expression->funcid};
+    Query *query = for_citus(statement, hidden);
+
+    PlannedStmt *volatile plan = nullptr;
+    Hidden *const outer = std::exchange(being_planned, &hidden);
+    PG_TRY();
+    plan = next_hook(query, text, options, parameters);
+    PG_FINALLY();
+    being_planned = outer;
+    PG_END_TRY();
+    tell_plan(plan, hidden);
+    return plan;
+}
+
+PlannedStmt *plan_statement(Query *statement, const char *text, int options,
+                            ParamListInfo parameters) {
+    const std::optional<analyzer::Call> call = is_in_use() ? first_call(statement) : std::nullopt;
+    PlannedStmt *plan = call ? plan_with_calls(*call, statement, text, options, parameters)
+                             : next_hook(statement, text, options, parameters);
+    if (being_planned != nullptr)
+        remember(*being_planned, plan);
+    return plan;
+}
+
+// Citus numbers the tables of a statement that it plans, in a field that they have no use for.
+bool was_seen_by_citus(const void *stored_query) {
+    for (const RangeTblEntry *entry : pg::each<RangeTblEntry>(entries_in(stored_query))) {
+        if (entry->rtekind == RTE_RELATION && entry->values_lists != NIL)
+            return true;
+    }
+    return false;
+}
+
+}  // namespace
+
+void install_planner_hook() {
+    if (is_loaded())
+        next_hook = std::exchange(planner_hook, plan_statement);
+}
+
+bool will_plan_again(const PlannerInfo *root, const RangeTblEntry *entry) {
+    const std::optional<analyzer::Call> call = is_in_use() ? first_call(entry) : std::nullopt;
+    if (!call || analyzer::referred_to(*call))
+        return false;
+    bool is_distributed = pg::any_node(entry->functions, [](Node *node) {
+        const auto *inner = reinterpret_cast<const FuncExpr *>(node);
+        const std::optional<analyzer::Call> view = analyzer::as_call(node);
+        return view && view->form == analyzer::Form::View &&
+               was_seen_by_citus(analyzer::pointee(pg::nth<Node>(inner->args, 0)));
+    });
+    for (const PlannerInfo *planned : pg::each<PlannerInfo>(root->glob->subroots))
+        is_distributed = is_distributed || has_table(planned->parse);
+    for (; root != nullptr; root = root->parent_root)
+        is_distributed = is_distributed || has_table(root->parse);
+
+    if (is_distributed && being_planned == nullptr)
+        ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+                errmsg("Citus began to plan this statement before tpset saw its call of %s",
+                       call->name),
+                errhint("Add tpset to shared_preload_libraries, after citus. If the call is in an "
+                        "SQL function, write that in PL/pgSQL."));
+    return is_distributed;
+}
+
+}  // namespace tpset::planner::citus
