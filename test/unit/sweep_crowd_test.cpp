@@ -72,7 +72,7 @@ Weighed run(Operation operation, Reads reads, std::size_t least_crowd, const Tab
 TEST(Crowd, GivesTheRowsOfThePlainSweep) {
     std::uint64_t crowded = 0;
     const unsigned rounds =
-        std::getenv("TPSET_CASES") ? std::atoi(std::getenv("TPSET_CASES")) : 600;
+        std::getenv("TPSET_CASES") ? std::stoul(std::getenv("TPSET_CASES")) : 600;
     for (unsigned seed = 0; seed < rounds && !HasFailure(); seed++) {
         SCOPED_TRACE(seed);
         Draw draw(seed);
