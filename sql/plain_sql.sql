@@ -65,6 +65,10 @@ SELECT answer('SELECT k, w FROM r FULL JOIN s USING (k) WHERE k IS NULL');
 SELECT answer('SELECT r.k, w FROM r FULL JOIN s ON r.k = s.k AND EXISTS (SELECT FROM r r2 WHERE r2.k > s.k) WHERE w = 10');
 SELECT answer('SELECT name, count(r.k) AS n FROM names LEFT JOIN r USING (k) GROUP BY names.k HAVING count(r.k) > 0');
 
+SELECT answer('SELECT k FROM names FULL JOIN r USING (k) AS u WHERE NOT EXISTS (SELECT FROM s WHERE s.k <> u.k) AND k = 2');
+SELECT answer('SELECT (SELECT count(*) FROM s WHERE one = 1 HAVING min(w) = 10) AS n FROM (SELECT 1 AS one FROM r WHERE k = 1 GROUP BY k) x');
+SELECT count(*) FROM tp_query('SELECT 0 AS k, count(*) FROM r') AS (k int, n int8, t int4range, p float8) WHERE k > 0;
+
 -- It nests with the calls, and a slice of an aggregate has no rows outside its time.
 SELECT * FROM tp_timeslice(tp_query('SELECT count(*) FROM r'), 3) AS (n int8, t int4range, p float8) ORDER BY 1;
 SELECT * FROM tp_except(NULL::r, tp_query('SELECT k, v FROM r JOIN s USING (k)')) WHERE k = 1 ORDER BY t;

@@ -132,7 +132,9 @@ Node *filter_over_sweep(const BoundCall &call, const RestrictInfo *clause) {
 }
 
 Node *filter_over_operand(const Sweep *sweep, Side side, const Node *filter) {
-    if (!treats_equal_facts_alike(sweep, pg::as_node(filter)))
+    // Without GROUP BY an aggregation has a row whatever it reads.
+    if ((sweep->aggregation != nullptr && !sweep->aggregation->grouped) ||
+        !treats_equal_facts_alike(sweep, pg::as_node(filter)))
         return nullptr;
     const bool own = reads_own_facts(sweep, side, filter);
     const auto map = [&](int column) {

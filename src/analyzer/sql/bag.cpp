@@ -229,8 +229,11 @@ bool Bag::is_never_null(const Node *expression) const {
 }
 
 Sweep *Bag::only_sweep() const {
-    return list_length(tables) == 1 && conditions == NIL ? pg::nth<Table>(tables, 0)->sweep
-                                                         : nullptr;
+    if (list_length(tables) != 1 || conditions != NIL)
+        return nullptr;
+    // Only a reference can give a sweep the symbols that the bag defines.
+    const auto *table = pg::nth<Table>(tables, 0);
+    return bms_overlap(symbols_in(table->entry->functions), defined()) ? nullptr : table->sweep;
 }
 
 Bag bag_of(Sql &sql, Sweep *sweep, const List *symbols) {

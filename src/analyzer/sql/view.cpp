@@ -66,6 +66,24 @@ void pin_tables(const Context &context, Query *query, const Node *item, int alia
         pg::add_conditions(query, pg::list_of({pin}));
 }
 
+// The merged column of a FULL JOIN USING is written out without a table's name, and in a subquery
+// would read back as one of that subquery's. So it is spelt as the COALESCE that it stands for.
+template <typename T>
+T *with_merged_columns_spelt_out(const Query *level, const T *tree, int levels_up) {
+    return pg::mutated(tree, [&](Node *node, int depth) -> Node * {
+        const auto *var = reinterpret_cast<Var *>(node);
+        if (!IsA(node, Var) || depth + levels_up == 0 ||
+            static_cast<int>(var->varlevelsup) != depth + levels_up || var->varattno < 1)
+            return nullptr;
+        const RangeTblEntry *join = rt_fetch(var->varno, level->rtable);
+        if (join->rtekind != RTE_JOIN || rt_fetch(var->varnosyn, level->rtable)->alias != nullptr)
+            return nullptr;
+        Node *value = pg::copy_of(pg::nth<Node>(join->joinaliasvars, var->varattno - 1));
+        IncrementVarSublevelsUp(value, depth + levels_up, 0);
+        return with_merged_columns_spelt_out(level, value, depth + levels_up);
+    });
+}
+
 char *column_list(const Sweep *sweep) {
     StringInfoData list;
     initStringInfo(&list);
@@ -111,6 +129,7 @@ Oid create_view(const Extension &extension, List *name, const char *text, bool r
         text);
     inside.end();
     pg::for_each_query(query, [&](Query *level, int /*depth*/) {
+        *level = *with_merged_columns_spelt_out(level, level, -1);
         for (const Node *item : pg::each<Node>(level->jointree->fromlist))
             pin_tables(context, level, item);
     });
