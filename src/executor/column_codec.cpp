@@ -60,6 +60,23 @@ void ColumnCodec::hash_by_value() {
     }
 }
 
+bool ColumnCodec::is_dear_to_hash() const {
+    return std::any_of(columns_, columns_ + count_, [](const Column &column) {
+        return column.hasher != nullptr && column.hasher->calls_the_type() && column.length < 0;
+    });
+}
+
+uint64 ColumnCodec::hash(Bytes bytes) const {
+    const char *from = bytes.data();
+    uint64 hash = 0;
+    for (const Column &column : columns()) {
+        hash = (hash + 1) * kGoldenRatio;
+        if (const Field field = next_field(column, from); !field.is_null)
+            hash ^= hash_of_value(column, copy_of(column, field.bytes), field.bytes);
+    }
+    return hash;
+}
+
 void ColumnCodec::read(Bytes bytes, Datum *values, bool *nulls) const {
     const char *from = bytes.data();
     for (int i = 0; i < count_; i++) {

@@ -53,6 +53,9 @@ class ColumnCodec {
     // Makes hash() the same for all spellings of a value. The types must be hashable.
     void hash_by_value();
 
+    // Whether that is best done once for each spelling.
+    bool is_dear_to_hash() const;
+
     int count() const { return count_; }
     Span<Column> columns() const { return {columns_, static_cast<size_t>(count_)}; }
 
@@ -84,14 +87,14 @@ class ColumnCodec {
         uint64 hash = 0;
         for (const Column *column = columns_; column != columns_ + count_; column++) {
             hash = (hash + 1) * kGoldenRatio;
-            if (column->is_null)
-                continue;
-            hash ^= column->hasher != nullptr ? column->hasher->of(column->value, bytes_of(*column))
-                    : column->by_value        ? hash_word(widened(column->value, column->length))
-                                              : hash_of(bytes_of(*column));
+            if (!column->is_null)
+                hash ^= hash_of_value(*column, column->value, bytes_of(*column));
         }
         return hash;
     }
+
+    // The same for what write() wrote.
+    uint64 hash(Bytes bytes) const;
 
     // Writes what take() took.
     void write(char *to) const {
@@ -142,6 +145,12 @@ class ColumnCodec {
         if (column.length > 0)
             return column.by_value ? Bytes() : Bytes(pointer(column), column.length);
         return {VARDATA_ANY(pointer(column)), VARSIZE_ANY_EXHDR(pointer(column))};
+    }
+
+    static uint64 hash_of_value(const Column &column, Datum value, Bytes bytes) {
+        return column.hasher != nullptr ? column.hasher->of(value, bytes)
+               : column.by_value        ? hash_word(widened(value, column.length))
+                                        : hash_of(bytes);
     }
 
     static char *write_header(char *to, size_t size) {

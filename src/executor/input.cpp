@@ -13,6 +13,10 @@ void Input::init(PlanState *child, const Layout &layout) {
     sort = NodeState<SortNode>::behind(child);
     reader.init(layout, ExecGetResultType(child));
     per_tuple_ = AllocSetContextCreate(CurrentMemoryContext, "LAWA input", ALLOCSET_SMALL_SIZES);
+    // The rows are in order, so only the latest keys matter.
+    constexpr size_t kMemo = size_t{32} << 10;
+    if (sort == nullptr && reader.keys.is_dear_to_hash())
+        hasher_ = pg::allocated(KeyHasher(&reader.keys, kMemo));
 }
 
 Rows Input::next_rows() {
@@ -40,6 +44,8 @@ bool Input::read_tuple() {
         row_ = static_cast<Row *>(palloc_extended(capacity_, MCXT_ALLOC_HUGE));
     }
     reader.write(row_);
+    if (hasher_ != nullptr)
+        hasher_->set_codes(reinterpret_cast<char *>(row_), size);
     return true;
 }
 

@@ -25,6 +25,7 @@ class Input final : public RowSource {
     bool read_tuple();
 
     MemoryContext per_tuple_ = nullptr;
+    KeyHasher *hasher_ = nullptr;
     Row *row_ = nullptr;
     size_t capacity_ = 0;
 };

@@ -56,7 +56,8 @@ struct NodeState {
                 for (PlanState *child : pg::each<PlanState>(node->custom_ps))
                     ExecEndNode(child);
             };
-            m.ExplainCustomScan = [](CustomScanState *node, List *, ExplainState *out) {
+            m.ExplainCustomScan = [](CustomScanState *node, List *ancestors, ExplainState *out) {
+                of(node).explain_expressions(ancestors, out);
                 of(node).explain(out);
             };
             m.EstimateDSMCustomScan = [](CustomScanState *, ParallelContext *) -> Size {

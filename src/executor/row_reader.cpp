@@ -16,6 +16,7 @@ void RowReader::init(const Layout &layout, TupleDesc tuple) {
     keys.init(tuple, layout.keys, layout.orderings);
     if (layout.order == KeyOrder::Hashed)
         keys.hash_by_value();
+    hashes_keys_ = layout.order == KeyOrder::Hashed && !keys.is_dear_to_hash();
     facts.init(tuple, layout.facts);
     time.init(TupleDescAttr(tuple, layout.time - 1)->atttypid);
     is_join_input_ = layout.facts != NIL || layout.strict_keys != NIL;

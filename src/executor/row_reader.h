@@ -44,7 +44,7 @@ class RowReader {
                               layout_.order);
         } else {
             key_size_ = keys.take(slot);
-            if (layout_.order == KeyOrder::Hashed)
+            if (hashes_keys_)
                 code_ = keys.hash();
         }
         if (is_join_input_)
@@ -54,7 +54,7 @@ class RowReader {
         return Row::size_for(key_size_ + facts_size_ + lineage_.size() + points_size_);
     }
 
-    // Of the Row that take() took.
+    // Of the Row that take() took. If keys.is_dear_to_hash(), that is left to a KeyHasher.
     uint64 code() const { return code_; }
 
     // Writes what take() took.
@@ -115,6 +115,7 @@ class RowReader {
     int integer_size_;
     Oid probability_type_;
     bool is_join_input_;
+    bool hashes_keys_;
     bool carries_points_;
 
     // Of the tuple that was taken last.

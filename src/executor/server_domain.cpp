@@ -7,6 +7,7 @@ extern "C" {
 namespace tpset::executor {
 
 using sweep::kLeft;
+using sweep::kRight;
 
 void ServerDomain::init(CustomScanState *node, const Input *inputs, Output *output) {
     inputs_ = inputs;
@@ -23,6 +24,10 @@ void ServerDomain::init(CustomScanState *node, const Input *inputs, Output *outp
         facts_decoded[side] = inputs[side].reader.facts.is_decoded();
         facts_[side].init(&inputs[side].reader.facts, context_->ecxt_per_tuple_memory);
     }
+
+    if (list_length(node->custom_ps) == 2 && inputs[kLeft].sort != nullptr &&
+        inputs[kRight].sort != nullptr)
+        inputs[kRight].sort->share_hashes_with(*inputs[kLeft].sort);
 
     const List *expressions = castNode(CustomScan, node->ss.ps.plan)->custom_exprs;
     if (output != nullptr)

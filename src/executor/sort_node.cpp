@@ -21,6 +21,9 @@ constexpr size_t kMemoShare = 3;
 // A sort that took no more than this keeps its memory for the next scan.
 constexpr size_t kSmallSort = size_t{64} << 10;
 
+constexpr size_t kBatchBytes = 3000;
+struct Batch : ByteBuffer, HostAllocated {};
+
 }  // namespace
 
 const CustomScanMethods kSortMethods = {SortNode::kName, NodeState<SortNode>::create};
@@ -35,11 +38,9 @@ SortNode::SortNode(CustomScanState *node, int flags)
     keys_ascending_ = layout.order == KeyOrder::Native;
 
     memory_ = static_cast<size_t>(work_mem) * 1024;
-    size_t for_memos = memory_ / kMemoShare;
-    for (const ColumnCodec::Column &key : reader_.keys.columns()) {
-        const size_t taken = key.hasher != nullptr ? key.hasher->allow_memory(for_memos) : 0;
-        for_memos -= taken;
-        memory_ -= taken;
+    if (reader_.keys.is_dear_to_hash()) {
+        hasher_ = pg::allocated(KeyHasher(&reader_.keys, memory_ / kMemoShare));
+        memory_ -= memory_ / kMemoShare;
     }
 }
 
@@ -79,7 +80,7 @@ void SortNode::prepare() {
     if (sorter_ == nullptr)
         make_sorter();
     if (shared_ == nullptr) {
-        load([&](size_t size) { return sorter_->add(size); });
+        load([&](size_t size, uint64 /*code*/) { return sorter_->add(size); });
         in_core_within(context_, [&] { sorter_->finish(); });
         note_space();
     } else {
@@ -108,9 +109,9 @@ void SortNode::make_sorter() {
     });
 }
 
-// add(size) gives room for a row.
-template <typename Add>
-void SortNode::load(Add add) {
+// room(size) says where a Row is to be written.
+template <typename Room>
+void SortNode::read_child(Room room) {
     auto *child = static_cast<PlanState *>(linitial(node_->custom_ps));
     MemoryContext per_tuple = node_->ss.ps.ps_ExprContext->ecxt_per_tuple_memory;
     for (;;) {
@@ -119,15 +120,40 @@ void SortNode::load(Add add) {
             break;
         MemoryContext outer = MemoryContextSwitchTo(per_tuple);
         if (const size_t size = reader_.take(slot); size != 0)
-            reader_.write(in_core_within(context_, [&] { return add(size); }));
+            reader_.write(room(size));
         MemoryContextSwitchTo(outer);
         if (!per_tuple->isReset)
             MemoryContextReset(per_tuple);
     }
-    for (const ColumnCodec::Column &key : reader_.keys.columns()) {
-        if (key.hasher != nullptr)
-            key.hasher->release();
-    }
+}
+
+// add(size, code) is core code that does the same. Rows that get their codes from a KeyHasher wait
+// for it in a batch.
+template <typename Add>
+void SortNode::load(Add add) {
+    if (hasher_ == nullptr)
+        return read_child([&](size_t size) {
+            return in_core_within(context_, [&] { return add(size, reader_.code()); });
+        });
+
+    auto *batch = in_core_within(context_, [] { return new Batch; });
+    const auto pass_on = [&] {
+        hasher_->set_codes(batch->data(), batch->size());
+        in_core_within(context_, [&] {
+            for_each_row(batch->data(), batch->size(), [&](const Row &row) {
+                copy_bytes(reinterpret_cast<char *>(add(row.size(), row.code)), row.bytes());
+            });
+            batch->clear();
+        });
+    };
+    read_child([&](size_t size) {
+        if (batch->size() > kBatchBytes)
+            pass_on();
+        return in_core_within(context_,
+                              [&] { return reinterpret_cast<Row *>(batch->extend(size)); });
+    });
+    pass_on();
+    in_core_within(context_, [&] { delete batch; });
 }
 
 // Nobody returns a tuple between attaching and arriving, so waiting here cannot deadlock.
@@ -156,7 +182,7 @@ void SortNode::deal() {
     auto *dealer =
         in_core_within(context_, [&] { return new sort::Dealer(files_, file, memory_); });
     if (spec_.partial_input || number == 0)
-        load([&](size_t size) { return dealer->deal(size, reader_.code()); });
+        load([&](size_t size, uint64 code) { return dealer->deal(size, code); });
     const uint64 size =
         in_core_within(context_, [&] { return std::unique_ptr<sort::Dealer>(dealer)->finish(); });
     files_.close_all();
@@ -194,6 +220,8 @@ void SortNode::unload() {
 
 void SortNode::discard() {
     loaded_ = false;
+    if (hasher_ != nullptr)
+        hasher_->release();
     files_.close_all();
     MemoryContextReset(context_);
     sorter_ = nullptr;

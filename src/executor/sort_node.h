@@ -11,6 +11,7 @@
 #pragma once
 
 #include "core/sort/exchange.h"
+#include "executor/key_hasher.h"
 #include "executor/node.h"
 #include "executor/row_reader.h"
 #include "executor/temp_files.h"
@@ -41,12 +42,16 @@ class SortNode final : public RowSource {
     // The rows to come are those of this partition.
     void select_partition(size_t partition) { wanted_partition_ = partition; }
 
+    // For the other input of a sweep, whose keys are of the same types and mostly the same.
+    void share_hashes_with(const SortNode &other) { hasher_ = other.hasher_; }
+
     // No more rows are wanted in this scan.
     void release();
 
     [[noreturn]] static TupleTableSlot *next();
     void rescan();
     void end() { discard(); }
+    void explain_expressions(List * /*ancestors*/, ExplainState * /*out*/) const {}
     void explain(ExplainState *out) const;
     void create_shared(void *memory, ParallelContext *context);
     void reset_shared(void *memory);
@@ -64,6 +69,8 @@ class SortNode final : public RowSource {
     void make_sorter();
     template <typename Add>
     void load(Add add);
+    template <typename Room>
+    void read_child(Room room);
     void exchange();
     void deal();
     void sort_partition();
@@ -79,6 +86,7 @@ class SortNode final : public RowSource {
     bool reloads_ = false;  // it has been given other rows before
     size_t memory_;         // for the rows
     RowReader reader_{};
+    KeyHasher *hasher_ = nullptr;
     TempFiles files_;
     MemoryContext context_;
     sort::Sorter *sorter_ = nullptr;

@@ -2,10 +2,7 @@
 #pragma once
 
 #include "executor/number_codec.h"
-
-extern "C" {
-#include "fmgr.h"
-}
+#include "pg/types.h"
 
 namespace tpset::executor {
 
@@ -21,7 +18,24 @@ inline Bytes without_padding(Bytes text) {
 class ValueHash {
   public:
     // The type must be pg::is_hashable(). Keeps its memory in the current context.
-    ValueHash(Oid type, Oid collation);
+    ValueHash(Oid type, Oid collation) : collation_(collation) {
+        type = getBaseType(type);
+        method_ = type == FLOAT4OID                                               ? Method::Float4
+                  : type == FLOAT8OID                                             ? Method::Float8
+                  : type == NUMERICOID                                            ? Method::Numeric
+                  : type == BPCHAROID && get_collation_isdeterministic(collation) ? Method::Padded
+                                                                                  : Method::Called;
+        if (method_ != Method::Called)
+            return;
+        const TypeCacheEntry *entry =
+            lookup_type_cache(type, TYPECACHE_HASH_PROC | TYPECACHE_HASH_EXTENDED_PROC);
+        if (OidIsValid(entry->hash_extended_proc))
+            method_ = Method::CalledWithSeed;
+        fmgr_info(method_ == Method::Called ? entry->hash_proc : entry->hash_extended_proc,
+                  &function_);
+    }
+
+    bool calls_the_type() const { return OidIsValid(function_.fn_oid); }
 
     // `bytes` are the value's, detoasted and without a header, if it is passed by reference.
     // Leaves garbage in the current context.
@@ -36,44 +50,20 @@ class ValueHash {
             case Method::Padded:
                 return hash_of(without_padding(bytes));
             case Method::Called:
-                return call(value);
-            case Method::Remembered:
-                return recall(value, bytes);
+                return hash_word(DatumGetUInt32(FunctionCall1Coll(&function_, collation_, value)));
+            case Method::CalledWithSeed:
+                return hash_word(DatumGetUInt64(
+                    FunctionCall2Coll(&function_, collation_, value, UInt64GetDatum(0))));
         }
         pg_unreachable();
     }
 
-    // Lets it remember hashes in up to this much memory. Returns how much of that it may use.
-    size_t allow_memory(size_t bytes);
-
-    // Gives back the memory, unless that is little.
-    void release();
-
   private:
-    enum class Method { Float4, Float8, Numeric, Padded, Called, Remembered };
-
-    // The spellings follow the slots, each after its value's hash and its own size.
-    struct Slot {
-        uint32 tag;
-        uint32 offset;  // 0 if the slot is free
-    };
-
-    uint64 call(Datum value);
-    uint64 recall(Datum value, Bytes bytes);
-    Slot &slot_for(Bytes bytes, uint32 tag) const;
-    void make_room();
+    enum class Method { Float4, Float8, Numeric, Padded, Called, CalledWithSeed };
 
     Method method_;
     Oid collation_;
-    bool is_extended_ = false;
     FmgrInfo function_ = {};
-
-    MemoryContext context_ = CurrentMemoryContext;
-    size_t limit_;
-    char *memo_ = nullptr;
-    size_t size_ = 0;
-    size_t used_ = 0;
-    size_t count_ = 0;
 };
 
 }  // namespace tpset::executor

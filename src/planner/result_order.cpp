@@ -45,13 +45,21 @@ class OrderFinder {
         return 0;
     }
 
+    // A fact that a narrower type would change is an error.
+    bool keeps_order(int source, const FormData_pg_attribute &attribute) const {
+        const Oid from = getBaseType(exprType(expression_at(sweep_->columns, source)));
+        const Oid to = getBaseType(attribute.atttypid);
+        return from == to || (pg::is_text_type(from) && pg::is_text_type(to)) ||
+               (pg::is_integer_type(from) && pg::is_integer_type(to));
+    }
+
     // The result's Var that has the values of this column of the sweep.
     Var *result_var(int source) const {
         for (int i = 0; source != 0 && i < call_.result.tuple->natts; i++) {
             const FormData_pg_attribute *attribute = TupleDescAttr(call_.result.tuple, i);
             const analyzer::ResultColumn &column = call_.result.columns[i];
             if (column.source == source &&
-                (column.value == nullptr || call_.fact_behind(attribute->attnum) == source))
+                (column.value == nullptr || (column.is_fact && keeps_order(source, *attribute))))
                 return makeVar(static_cast<int>(rel_->relid), attribute->attnum,
                                attribute->atttypid, attribute->atttypmod, attribute->attcollation,
                                0);
