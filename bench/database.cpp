@@ -36,7 +36,7 @@ double private_megabytes(int process) {
 
 }  // namespace
 
-Database::Database() {
+Database::Database(const std::string &name) : connection_(name.empty() ? "" : "dbname=" + name) {
     run("SET client_min_messages = warning; SET max_parallel_workers_per_gather = 0; SET jit = off;"
         "SET work_mem = '256MB'; SET maintenance_work_mem = '1GB';"
         "CREATE EXTENSION IF NOT EXISTS tpset; CREATE EXTENSION IF NOT EXISTS btree_gist;"

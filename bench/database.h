@@ -37,7 +37,9 @@ struct Query {
 
 class Database {
   public:
-    Database();
+    // An empty name is the default database.
+    explicit Database(const std::string &name);
+    Database() : Database("") {}
 
     pqxx::result run(const std::string &sql);
     void load(const Shape &shape, bool plain_too);

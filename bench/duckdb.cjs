@@ -1,6 +1,7 @@
 // DuckDB on 2 threads, over tables in memory.
-// Usage: node duckdb.cjs DIRECTORY RUNS. The directory holds r.csv and s.csv (k, ts, te, id, p).
-// Prints, for union, intersection and difference: the best time and the four parts of the answer.
+// Usage: node duckdb.cjs DIRECTORY RUNS OPERATION...
+// The directory holds r.csv and s.csv (k, ts, te, id, p).
+// Prints, for each operation: the best time and the four parts of the answer.
 "use strict";
 
 const { DuckDBInstance } = require("@duckdb/node-api");
@@ -16,23 +17,24 @@ const windows = `
                       ASOF LEFT JOIN s ON w.k = s.k AND w.ts >= s.ts)`;
 
 /** @param {boolean} oneFact if so, leaving the equality out gets the faster inequality join */
-const queries = (oneFact) => [
-    `${windows}
+const queries = (oneFact) => ({
+    Union: `${windows}
      SELECT ts, te, concat_ws(' | ', 'r' || r, 's' || s) AS lineage, rp + sp - rp * sp AS p
      FROM v WHERE r IS NOT NULL OR s IS NOT NULL`,
-    `SELECT greatest(r.ts, s.ts) AS ts, least(r.te, s.te) AS te,
+    Intersect: `SELECT greatest(r.ts, s.ts) AS ts, least(r.te, s.te) AS te,
             'r' || r.id || ' & s' || s.id AS lineage, r.p * s.p AS p
      FROM r JOIN s ON ${oneFact ? "" : "r.k = s.k AND"} r.ts < s.te AND s.ts < r.te`,
-    `${windows}
+    Except: `${windows}
      SELECT ts, te, concat_ws(' & !', 'r' || r, 's' || s) AS lineage, rp * (1 - sp) AS p
      FROM v WHERE r IS NOT NULL`,
-];
+});
 
 /**
  * @param {string} directory
  * @param {number} runs
+ * @param {string[]} operations
  */
-async function main(directory, runs) {
+async function main(directory, runs, operations) {
     const instance = await DuckDBInstance.create(":memory:", { threads: "2" });
     const connection = await instance.connect();
     const firstRow = async (/** @type {string} */ sql) => (await connection.runAndReadAll(sql)).getRows()[0];
@@ -40,7 +42,8 @@ async function main(directory, runs) {
         await connection.run(`CREATE TABLE ${table} AS FROM read_csv($1)`, [`${directory}/${table}.csv`]);
 
     const [facts] = await firstRow("SELECT count(DISTINCT k) FROM (FROM r UNION ALL FROM s)");
-    for (const query of queries(Number(facts) === 1)) {
+    for (const operation of operations) {
+        const query = queries(Number(facts) === 1)[operation];
         let best = Infinity;
         let answer = [];
         for (let run = 0; run < runs; run++) {
@@ -52,4 +55,4 @@ async function main(directory, runs) {
     }
 }
 
-main(process.argv[2], Number(process.argv[3]));
+main(process.argv[2], Number(process.argv[3]), process.argv.slice(4));

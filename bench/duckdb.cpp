@@ -6,7 +6,8 @@
 
 namespace bench {
 
-std::map<Operation, Timed> run_duckdb(const Shape &shape, int runs) {
+std::map<Operation, Timed> run_duckdb(const Shape &shape, int runs,
+                                      const std::vector<Operation> &operations) {
     if (std::system("cd bench && node -e 'require.resolve(\"@duckdb/node-api\")' 2>/dev/null") != 0)
         return {};
 
@@ -19,14 +20,15 @@ std::map<Operation, Timed> run_duckdb(const Shape &shape, int runs) {
             file << fact_text(shape, row.fact) << ',' << row.start << ',' << row.end << ','
                  << row.id << ',' << row.p << '\n';
     }
-    const std::string command = "node bench/duckdb.cjs " + directory + " " + std::to_string(runs) +
-                                " > " + directory + "/times";
-    if (std::system(command.c_str()) != 0)
+    std::string command = "node bench/duckdb.cjs " + directory + " " + std::to_string(runs);
+    for (const Operation operation : operations)
+        command += std::string(" ") + meaning_of(operation).name;
+    if (std::system((command + " > " + directory + "/times").c_str()) != 0)
         throw std::runtime_error("DuckDB failed");
 
     std::map<Operation, Timed> all;
     std::ifstream times(directory + "/times");
-    for (const Operation operation : {Operation::Union, Operation::Intersect, Operation::Except}) {
+    for (const Operation operation : operations) {
         double parts[5] = {};
         for (double &part : parts)
             times >> part;

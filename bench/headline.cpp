@@ -56,7 +56,8 @@ void headline(Bench &bench) {
 
     for (const Shape &shape : shapes) {
         bench.database.load(shape, true);
-        const std::map<Operation, Timed> duckdb = run_duckdb(shape, bench.runs());
+        const std::map<Operation, Timed> duckdb =
+            run_duckdb(shape, bench.runs(), {std::begin(kOperations), std::end(kOperations)});
         std::vector<Query> queries;
         std::vector<Heat> heats;
         for (const Operation operation : kOperations)
