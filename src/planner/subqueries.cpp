@@ -42,6 +42,12 @@ bool reaches_out(Node *node, void *context) {
             expression_tree_walker(node, pg::as_walker(reaches_out), context));
 }
 
+// Until the query has so many columns.
+void add_dropped_columns(Query *query, int count) {
+    while (list_length(query->targetList) < count)
+        add_named_column(query->targetList, makeNullConst(INT4OID, -1, InvalidOid), "dropped");
+}
+
 }  // namespace
 
 bool is_self_contained(const Query *query) {
@@ -112,12 +118,13 @@ Query *query_over_entry(const Query *owner, int number) {
 
     List *names = NIL;
     List *values = NIL;
-    expandRTE(entry, 1, 0, -1, true, &names, &values);
+    pg::expand_entry(entry, 1, &names, &values);
     for (int i = 0; i < list_length(values); i++) {
-        const char *name = strVal(list_nth(names, i));
-        add_column(query->targetList, list_nth(values, i),
-                   *name != '\0' ? name : psprintf("dropped %d", i + 1));
+        const auto *var = pg::nth<Var>(values, i);
+        add_dropped_columns(query, var->varattno - 1);
+        add_column(query->targetList, var, strVal(list_nth(names, i)));
     }
+    add_dropped_columns(query, list_length(entry->eref->colnames));
     query->hasSubLinks = checkExprHasSubLink(pg::as_node(query));
     return query;
 }

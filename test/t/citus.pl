@@ -106,7 +106,10 @@ my @calls = (
 	'keys JOIN tp_union(NULL::a, NULL::loc) USING (k) WHERE k > $1');
 my $digest = q{SELECT count(*), md5(string_agg(concat(k, x, t, lineage), '' ORDER BY k, x, t)) FROM};
 my $prepare = join '', map { "PREPARE open$_ (int) AS $digest $calls[$_]; PREPARE closed$_ AS $digest " . $calls[$_] =~ s/\$1/2/r . ';' } 0 .. $#calls;
-my $execute = join '', map { "EXECUTE open$_ (2); EXECUTE closed$_;" } 0 .. $#calls;
+# The last statement is Citus's own to plan, and it makes no generic plans.
+my $execute = join '', map {
+	'SET plan_cache_mode = ' . ($_ < $#calls ? 'force_generic_plan' : 'auto') . "; EXECUTE open$_ (2); EXECUTE closed$_;"
+} 0 .. $#calls;
 my $answers = sql("SET search_path = here, public; $prepare $execute");
 
 subtest 'privileges' => sub {
@@ -148,7 +151,7 @@ my @changes = (
 	q{SELECT update_distributed_table_colocation('b', 'none')},
 	q{SELECT update_distributed_table_colocation('b', 'a')},
 	q{ALTER TABLE loc ADD extra int; ALTER TABLE loc DROP extra});
-is( sql("SET plan_cache_mode = force_generic_plan; $prepare $execute" . join '', map { "\n\\o /dev/null\n$_;\n\\o\n$execute" } @changes),
+is( sql("$prepare $execute" . join '', map { "\n\\o /dev/null\n$_;\n\\o\n$execute" } @changes),
 	join("\n", ($answers) x (@changes + 1)),
 	'prepared statements follow a split, a move, a rebalance and a change of co-location');
 is(sql(q{SELECT count(*), count(DISTINCT nodeport) FROM citus_shards WHERE table_name = 'a'::regclass}), '5|3', '... which took place');
