@@ -275,7 +275,12 @@ Schedule Schedule::of(const Circuit &circuit, const Cone &cone, bool set_aside) 
     if (first.cost <= kFewStates * static_cast<double>(first.steps.size()))
         return first;
     Schedule second = in_order(wiring.variables_by_neighbourhood());
-    return std::move(first.cost < second.cost ? first : second);
+
+    // Far more bits than could ever be tried say little. The alternatives of a choice open many
+    // gates, of which few stay alive if neighbours come together.
+    constexpr double kTooManyStates = 1e10;
+    const bool unclear = !wiring.counts.items.empty() && first.cost > kTooManyStates;
+    return std::move(first.cost < second.cost && !unclear ? first : second);
 }
 
 }  // namespace tpset::probability
