@@ -1,12 +1,12 @@
 // Hard lineages, and how time grows with a lineage's size.
+#include "lineages.h"
+
 #include <algorithm>
 #include <cmath>
 #include <fstream>
 #include <numeric>
 #include <random>
 #include <regex>
-
-#include "experiments.h"
 
 namespace bench {
 namespace {
@@ -94,14 +94,6 @@ Dnf bipartite(int size) {
     return edges;
 }
 
-void store(Bench &bench, const std::string &query) {
-    bench.database.run(
-        "DROP TABLE IF EXISTS stored; CREATE UNLOGGED TABLE stored (l lineage);"
-        "ALTER TABLE stored ALTER l SET STORAGE external; INSERT INTO stored " +
-        query);
-    bench.database.settle("stored");
-}
-
 Seconds time_of(Bench &bench, const std::string &expression, int runs) {
     return bench.database.time({"SELECT " + expression + " FROM stored", ""}, runs);
 }
@@ -130,11 +122,7 @@ void hard(Bench &bench) {
     };
     for (const int size : {10, 20, 30, 40}) {
         const Dnf edges = bipartite(size);
-        std::string text = "false";
-        for (const Term &edge : edges)
-            text +=
-                " | v" + std::to_string(edge[0]) + ":0.3 & v" + std::to_string(edge[1]) + ":0.3";
-        store(bench, "VALUES ('" + text + "')");
+        store_lineage(bench, bipartite_lineage(size));
         const Seconds own = add("bipartite" + std::to_string(size));
 
         const Stopwatch watch;
@@ -147,7 +135,7 @@ void hard(Bench &bench) {
         table.back()[5] = (baseline ? "" : "> ") + ratio_text(baseline.value_or(limit), own);
     }
     for (const std::size_t events : {1000, 10000, 100000}) {
-        store(bench, chain(bench.scaled(events)));
+        store_lineage(bench, chain(bench.scaled(events)));
         add("chain of " + count_text(bench.scaled(events)));
     }
     bench.report.table("hard lineages", table);
@@ -168,8 +156,8 @@ void everyday(Bench &bench) {
             }
             // An SQL operator's precedence does not depend on its sign.
             expression.insert(expression.find('!'), "(").append(")");
-            store(bench, "SELECT " + expression + " FROM generate_series(1, " +
-                             std::to_string(bench.scaled(2000000)) + ") i");
+            store_lineage(bench, "SELECT " + expression + " FROM generate_series(1, " +
+                                     std::to_string(bench.scaled(2000000)) + ") i");
             times[repeat] = time_of(bench, "sum(probability(l))", bench.runs());
         }
         std::string shown;
@@ -190,9 +178,9 @@ void approximate(Bench &bench) {
         return "lineage('v' || (hashint4(i * 3 + " + std::to_string(salt) +
                ") & 65535) % 1000, 0.08)";
     };
-    store(bench, "SELECT lineage_or(" + event(0) + " & " + event(1) +
-                     " & CASE WHEN i % 50 = 0 THEN !" + event(2) + " ELSE " + event(2) +
-                     " END) FROM generate_series(1, 1500) i");
+    store_lineage(bench, "SELECT lineage_or(" + event(0) + " & " + event(1) +
+                             " & CASE WHEN i % 50 = 0 THEN !" + event(2) + " ELSE " + event(2) +
+                             " END) FROM generate_series(1, 1500) i");
     Table table = {{"Call", "Result", "Time"}};
     for (const std::string call :
          {"probability_bounds(l, 0.01)", "probability_bounds(l, 0.0001)",
@@ -208,6 +196,21 @@ void approximate(Bench &bench) {
 }
 
 }  // namespace
+
+void store_lineage(Bench &bench, const std::string &query) {
+    bench.database.run(
+        "DROP TABLE IF EXISTS stored; CREATE UNLOGGED TABLE stored (l lineage);"
+        "ALTER TABLE stored ALTER l SET STORAGE external; INSERT INTO stored " +
+        query);
+    bench.database.settle("stored");
+}
+
+std::string bipartite_lineage(int size) {
+    std::string text = "false";
+    for (const Term &edge : bipartite(size))
+        text += " | v" + std::to_string(edge[0]) + ":0.3 & v" + std::to_string(edge[1]) + ":0.3";
+    return "VALUES ('" + text + "')";
+}
 
 void lineages(Bench &bench) {
     hard(bench);
@@ -253,7 +256,7 @@ void growth(Bench &bench) {
             const auto sized = [&](const std::string &sql) {
                 return std::regex_replace(sql, std::regex("\\bN\\b"), std::to_string(size));
             };
-            store(bench, sized(job.setup));
+            store_lineage(bench, sized(job.setup));
             const Query query = {sized(job.query), ""};
             table.back().push_back(seconds_text(bench.database.time(query, 2)));
             table.back().push_back(fixed_text(Database::peak_memory(query), 0) + " MB");
