@@ -106,4 +106,11 @@ SET LOCAL random_page_cost = 1;
 SELECT plan_of($$SELECT * FROM tp_query('SELECT k, count(*) FROM big_r LEFT JOIN big_s USING (k) GROUP BY k')
                      AS (k int, n int8, t int8range, p float8) WHERE k = 7$$, 'Operation|Index Cond');
 ROLLBACK;
+
+-- An aggregate takes a domain, and does not compute its argument for a row that FILTER leaves out.
+CREATE DOMAIN whole AS numeric(9, 0);
+CREATE TABLE divisors AS SELECT k::whole, int4range(1, 3) AS t FROM unnest('{0,2}'::int[]) k;
+SELECT * FROM tp_query('SELECT array_agg(k ORDER BY k), sum(6 / k::int) FILTER (WHERE k <> 0) FROM divisors')
+    AS (ks whole[], total int8, t int4range) WHERE t @> 1;
+SELECT * FROM tp_query('SELECT k, count(*) FROM divisors GROUP BY k') AS (k whole, n int8, t int4range) ORDER BY k;
 DROP SCHEMA plain CASCADE;

@@ -28,6 +28,12 @@ Node *below_faithful_cast(Node *node) {
     return alike && exprCollation(below) == exprCollation(node) ? below : nullptr;
 }
 
+// A domain has its base type's typmod in its definition, and takes none itself.
+Node *relabelled(Node *value, Oid type, Oid collation) {
+    const int32 typmod = get_typtype(type) == TYPTYPE_DOMAIN ? -1 : exprTypmod(value);
+    return applyRelabelType(value, type, typmod, collation, COERCE_IMPLICIT_CAST, -1, false);
+}
+
 }  // namespace
 
 Node *converted(Node *expression, Oid type, int32 typmod, CoercionContext context) {
@@ -53,13 +59,11 @@ Node *converted(Node *expression, Oid type, int32 typmod, CoercionContext contex
 Node *retyped(Node *expression, Oid type, Oid collation) {
     Node *value = exprType(expression) == type ? expression
                                                : converted(expression, type, -1, COERCION_IMPLICIT);
-    return applyRelabelType(value, type, exprTypmod(value), collation, COERCE_IMPLICIT_CAST, -1,
-                            false);
+    return relabelled(value, type, collation);
 }
 
 Node *relabelled_like(Node *value, const Node *model) {
-    return applyRelabelType(value, exprType(model), exprTypmod(value), exprCollation(model),
-                            COERCE_IMPLICIT_CAST, -1, false);
+    return relabelled(value, exprType(model), exprCollation(model));
 }
 
 List *relabelled_like(const List *values, const List *models) {

@@ -61,10 +61,14 @@ Sweep *make_aggregation(Sql &sql, const Bag &bag, const Named &keys, const List 
     Aggregation aggregation = {NIL, NIL, shown, grouped, NIL};
     List *inputs = NIL;
     List *direct_arguments = NIL;
-    const auto as_input = [&](Expr *expression) {
+    const auto as_input = [&](Expr *expression, const Expr *filter) {
         Node *value = pg::as_node(expression);
         if (exprType(value) == UNKNOWNOID)
             value = converted(value, TEXTOID, -1, COERCION_IMPLICIT);
+        value = as_base_type(value);
+        // What is computed could fail on a row that FILTER leaves out.
+        if (filter != nullptr && !IsA(value, Const) && symbol_number(value) == 0)
+            value = either(pg::as_node(filter), value, pg::null_like(value));
         inputs = list_append_unique(inputs, value);
         int column = list_length(keys.values) + 1;
         while (!equal(list_nth(inputs, column - list_length(keys.values) - 1), value))
@@ -81,9 +85,9 @@ Sweep *make_aggregation(Sql &sql, const Bag &bag, const Named &keys, const List 
                 lappend_int(aggregation.expected, list_length(aggregation.aggregates));
         Aggref *aggregate = pg::copy_of(castNode(Aggref, expected != nullptr ? expected : call));
         for (TargetEntry *argument : pg::each<TargetEntry>(aggregate->args))
-            argument->expr = as_input(argument->expr);
+            argument->expr = as_input(argument->expr, aggregate->aggfilter);
         if (aggregate->aggfilter != nullptr)
-            aggregate->aggfilter = as_input(aggregate->aggfilter);
+            aggregate->aggfilter = as_input(aggregate->aggfilter, nullptr);
         for (Node *argument : pg::each<Node>(std::exchange(aggregate->aggdirectargs, NIL))) {
             direct_arguments = lappend(direct_arguments, argument);
             aggregate->aggdirectargs = lappend(aggregate->aggdirectargs, pg::null_like(argument));

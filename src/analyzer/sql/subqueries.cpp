@@ -25,20 +25,6 @@ bool is_quantifier(const SubLink *link) {
            link->subLinkType == ALL_SUBLINK;
 }
 
-// CASE WHEN test THEN a ELSE b END
-Node *either(const Node *test, Node *a, Node *b) {
-    CaseWhen *when = makeNode(CaseWhen);
-    when->expr = pg::as_expr(pg::copy_of(test));
-    when->result = pg::as_expr(a);
-    when->location = -1;
-    CaseExpr *choice = makeNode(CaseExpr);
-    choice->casetype = exprType(a);
-    choice->args = pg::list_of({when});
-    choice->defresult = pg::as_expr(b);
-    choice->location = -1;
-    return pg::as_node(choice);
-}
-
 Node *is_not_false(const Node *value) {
     BooleanTest *test = makeNode(BooleanTest);
     test->arg = pg::as_expr(pg::copy_of(value));
@@ -228,6 +214,20 @@ class Subqueries {
 };
 
 }  // namespace
+
+Node *either(const Node *test, Node *a, Node *b) {
+    CaseWhen *when = makeNode(CaseWhen);
+    when->expr = pg::as_expr(pg::copy_of(test));
+    when->result = pg::as_expr(a);
+    when->location = -1;
+    CaseExpr *choice = makeNode(CaseExpr);
+    choice->casetype = exprType(a);
+    choice->casecollid = exprCollation(a);
+    choice->args = pg::list_of({when});
+    choice->defresult = pg::as_expr(b);
+    choice->location = -1;
+    return pg::as_node(choice);
+}
 
 bool has_subquery(const Sql &sql, const void *expression) {
     bool found = false;
