@@ -113,6 +113,8 @@ SELECT k, x, t FROM either ORDER BY upper(t) DESC, k, x LIMIT 7 OFFSET 2;
 
 SELECT DISTINCT x FROM either;
 
+SELECT count(pg_column_size(lineage)) FROM either;
+
 SELECT string_agg(x, '' ORDER BY k, t, x), array_agg(k ORDER BY k), percentile_cont(0.5) WITHIN GROUP (ORDER BY k) FROM either;
 
 SELECT k, x, t, rank() OVER (PARTITION BY x ORDER BY t) FROM either;

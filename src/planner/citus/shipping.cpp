@@ -7,6 +7,7 @@ extern "C" {
 #include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
 #include "parser/parsetree.h"
+#include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 }
 
@@ -15,6 +16,9 @@ namespace {
 
 // A worker has a clock, a time zone and a search path of its own.
 bool is_local_function(Oid function, void * /*context*/) {
+    // It is stable only for how a value is stored, which a worker knows best.
+    if (function == F_PG_COLUMN_SIZE)
+        return false;
     return func_volatile(function) != PROVOLATILE_IMMUTABLE ||
            !is_on_workers(ProcedureRelationId, function);
 }
