@@ -147,7 +147,7 @@ void against_bipartite(Bench &bench) {
 
 void chains(Bench &bench) {
     Table table = {{"Steps", "Size", "Building", "`probability`", "For each step"}};
-    for (const int steps : {250, 1000, 4000}) {
+    for (const int steps : {500, 1000, 2000}) {
         const auto scaled = static_cast<int>(bench.scaled(steps));
         const Times times = measure(bench, markov(scaled), std::min(bench.runs(), 2));
         table.push_back({count_text(scaled), times.size, seconds_text(times.building),

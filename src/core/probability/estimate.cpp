@@ -95,8 +95,10 @@ std::optional<double> estimate_by_proofs(Circuit &circuit, Literal root, double 
     double samples = 0;
     double hits = 0;
     for (int look = 1;; look++) {
-        for (const double until = 1.25 * samples + 1024; samples < until; samples += kWorldsPerWord)
+        const auto trials = static_cast<std::uint64_t>(samples) / 4 / kWorldsPerWord + 16;
+        for (std::uint64_t trial = 0; trial < trials; trial++)
             hits += proofs.trial(random);
+        samples += static_cast<double>(trials) * kWorldsPerWord;
 
         const double log_confidence = std::log(2.0 * look * (look + 1)) - std::log(delta);
         if (hits > 0 && samples >= samples_needed(hits / samples, error, log_confidence))
