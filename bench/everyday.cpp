@@ -77,8 +77,8 @@ std::string libc_collation(Database &database) {
     return database
         .run(R"(SELECT collname FROM pg_collation
                 WHERE collprovider = 'c' AND collencoding IN (-1, pg_char_to_encoding('UTF8'))
-                ORDER BY collname = 'en_US.utf8' DESC, collname ~ 'utf8' DESC, collname DESC)")
-            [0][0]
+                ORDER BY collname = 'en_US.utf8' DESC, collname ~ 'utf8' DESC, collname DESC)")[0]
+                                                                                               [0]
         .as<std::string>();
 }
 
