@@ -45,6 +45,12 @@ SELECT * FROM tp_semi_join(tp_distinct(NULL::near), NULL::round, 'r.k::short = s
 SELECT left(error_of(format($$SELECT * FROM tp_distinct('SELECT %s, int4range(1, 2)') AS (k %s, t int4range)$$, value, type)), 5)
 FROM (VALUES ($$''abc  ''$$, 'varchar(3)'), ($$''a ''$$, 'char(3)'), ($$repeat(''a'', 70)$$, 'name'), ($$''ab ''$$, 'short'), ($$''ab''$$, 'short')) v(value, type);
 
+-- A condition that makes text of equal facts sees each row's own, and they are one in the result.
+CREATE TABLE spelt (v numeric, t int4range);
+INSERT INTO spelt VALUES (1.0, '[1,5)'), (1.00, '[3,8)');
+SELECT v::int, t FROM tp_semi_join(NULL::spelt, $$VALUES ('1.0', int4range(0, 9))$$, '(r.v::text = s.column1) IS TRUE');
+SELECT v::int, t FROM tp_semi_join(NULL::spelt, 'SELECT v::text, int4range(0, 9) FROM spelt', 'r.v::text = s.v');
+
 -- Rows from before a NOT VALID constraint can be read; others that break it cannot.
 CREATE DOMAIN positive AS int;
 CREATE TABLE old AS SELECT (-1)::positive AS k, int4range(1, 5) AS t;

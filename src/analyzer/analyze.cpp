@@ -72,6 +72,12 @@ Sweep *analyze_call(Context &context, const Call &call, int depth) {
 
     if (is_join(call.operation)) {
         analyze_condition(context, sweep, castNode(Const, call.argument(2)));
+        // Each row must then meet the condition by itself, before those of one fact are merged.
+        if (sweep->is_duplicate_free() && reads_spelling(sweep->condition)) {
+            sweep->keeps_duplicates = true;
+            sweep = make_sweep(context.lineage_type, call.name, Operation::Distinct,
+                               nested_operand(sweep, left->label), nullptr);
+        }
     } else if (call.operation == Operation::Episodes) {
         const Oid time = exprType(expression_at(sweep->columns, sweep->roles.time));
         sweep->arguments = pg::list_of({typed_gap(context.admit(call.argument(1)), time)});

@@ -2,6 +2,7 @@
 
 #include "analyzer/casts.h"
 #include "analyzer/strings.h"
+#include "pg/types.h"
 
 extern "C" {
 #include "catalog/pg_type.h"
@@ -132,6 +133,20 @@ void analyze_condition(Context &context, Sweep *sweep, const Const *text) {
     const Node *condition = parse_condition(context, sweep);
     sweep->condition =
         pg::list_of({over_columns(sweep, kLeft, over_columns(sweep, kRight, condition))});
+}
+
+bool reads_spelling(const List *condition) {
+    const auto is_opaque_fact = [](Node *node) {
+        return IsA(node, Var) && static_cast<Index>(castNode(Var, node)->varno) == kUnbound &&
+               pg::likeness_of(exprType(node), exprCollation(node)) == pg::Likeness::Opaque;
+    };
+    return pg::any_node(condition, [&](Node *node) {
+        const bool converts =
+            IsA(node, CoerceViaIO) || IsA(node, CollateExpr) || IsA(node, RelabelType) ||
+            (IsA(node, FuncExpr) && castNode(FuncExpr, node)->funcid != F_TEXT_BPCHAR);
+        return converts && is_string_type(exprType(node)) && without_faithful_casts(node) == node &&
+               pg::any_node(node, is_opaque_fact);
+    });
 }
 
 }  // namespace tpset::analyzer

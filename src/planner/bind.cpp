@@ -75,7 +75,7 @@ class Binder {
         sweep->condition = make_ands_implicit(canonicalize_qual(condition, false));
         if (is_join(sweep->operation)) {
             take_join_keys(sweep);
-            if (can_pair(unbound))
+            if (can_pair(unbound, algebra_.extension))
                 sweep->paired = bind_paired(unbound, *sweep);
         }
         sweep->condition = with_subplans(sweep->condition, true);

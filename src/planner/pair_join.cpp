@@ -70,8 +70,11 @@ void keep_distinct(Query *query, const List *facts, const Sweep &join,
 
 }  // namespace
 
-bool can_pair(const Sweep &join) {
+bool can_pair(const Sweep &join, const analyzer::Extension &extension) {
     if (!settings::enable_pair_join || join.operation == Operation::FullJoin)
+        return false;
+    // The library can be newer than the extension's objects.
+    if (!join.is_duplicate_free() && !OidIsValid(extension.find_function("tp_image", {ANYOID})))
         return false;
     for (const Operand *operand : join.all_operands()) {
         if (operand->query == nullptr || analyzer::has_reference(operand->query) ||
