@@ -22,6 +22,17 @@ constexpr Selectivity kLeastWithKeys = 0.1;
 
 set_join_pathlist_hook_type next_hook = nullptr;
 
+// TPSort is costed to compete with an index. Measured against a hash join, it takes half of that.
+void discount_sorts(Path *path, const SweepPath *sweep) {
+    for (const InputPath &input : sweep->all_inputs()) {
+        const Cost saved = input.sorting == Sorting::Tuned
+                               ? (input.estimate.total_cost - input.leaf->total_cost) / 2
+                               : 0;
+        path->startup_cost -= saved;
+        path->total_cost -= saved;
+    }
+}
+
 class OverlapJoin {
   public:
     OverlapJoin(PlannerInfo *root, RelOptInfo *joined, RelOptInfo *left, RelOptInfo *right)
@@ -52,6 +63,7 @@ class OverlapJoin {
         Path *serial =
             make_custom_path(root_, joined_, {choices.cheapest(), nullptr, NIL, rest}, rest);
         serial->rows = joined_->rows;
+        discount_sorts(serial, choices.cheapest());
         add_path(joined_, serial);
         if (joined_->consider_parallel && choices.parallel != nullptr &&
             choices.parallel->workers > 0) {
@@ -59,6 +71,7 @@ class OverlapJoin {
                 make_custom_path(root_, joined_, {choices.parallel, nullptr, NIL, rest}, rest);
             partial->rows = clamp_row_est(joined_->rows * choices.parallel->estimate.rows /
                                           choices.cheapest()->estimate.rows);
+            discount_sorts(partial, choices.parallel);
             if (partial->parallel_safe)
                 add_partial_path(joined_, partial);
         }

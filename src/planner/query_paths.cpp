@@ -1,5 +1,6 @@
 #include "planner/query_paths.h"
 
+#include "analyzer/reference.h"
 #include "planner/partitions.h"
 
 extern "C" {
@@ -118,6 +119,9 @@ LeafPaths plan_leaf(PlannerInfo *root, const Operand &operand, List *filters,
     paths.cheapest = scan_of(root, rel, planned->cheapest_total_path, outer);
     if (planned->partial_pathlist != NIL)
         paths.partial = scan_of(root, rel, pg::nth<Path>(planned->partial_pathlist, 0), outer);
+    // An index has the query planned several times, and with it each sweep below, at every level.
+    if (analyzer::has_reference(operand.query))
+        return paths;
     paths.has_index = any_index(rel->subroot, [](const IndexOptInfo * /*index*/) { return true; });
     if (any_index(rel->subroot, orders_a_range))
         paths.in_order = path_in_order(root, operand, filtered, outer);
