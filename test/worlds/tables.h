@@ -205,6 +205,7 @@ class Universe {
         std::vector<std::string> rows;
         for (int world = 0; world < world_count(); world++) {
             std::vector<std::string> events;
+            events.reserve(chances_.size());
             for (std::size_t event = 0; event < chances_.size(); event++)
                 events.push_back(
                     concat({"\"e", std::to_string(event), "\": ", world >> event & 1 ? "1" : "0"}));

@@ -69,6 +69,8 @@ class Trial {
     std::string statement() const {
         std::vector<std::string> columns;
         std::vector<std::string> cells;
+        columns.reserve(width_);
+        cells.reserve(kCells);
         for (int i = 0; i < width_; i++)
             columns.push_back(names_[i] + " " + types_[i]);
         for (int cell = 0; cell < kCells; cell++)

@@ -72,9 +72,9 @@ ValidRows::ValidRows(sweep::Domain &domain, sort::Files &files, std::size_t memo
     : domain_(domain),
       files_(files),
       mover_(mover),
-      loose_limit_(std::clamp(memory / 2, kMinLooseBytes, kMaxLooseBytes)),
-      // The allocator may round a block up to twice its size.
-      block_limit_((memory - std::min(memory, loose_limit_)) / 2) {}
+      loose_limit_(std::clamp(memory / 4, kMinLooseBytes, kMaxLooseBytes)),
+      // The allocator may round a block up to twice its size, and each takes a slot.
+      block_limit_((memory - std::min(memory, 3 * loose_limit_)) / 2) {}
 
 void ValidRows::pack() {
     if (domain_.points_decoded)
