@@ -100,8 +100,8 @@ sub check_statement
 	$with_rows{ $call->{operation} }++ if @{ $fast->{rows} // [] };
 
 	# The rarer plans come with workers, partitions or many rows at one time.
-	my $is_rare = $round->{partitions} || $round->{dense} || any { /parallel_setup/ } @settings;
-	if (!$problem && $fast->{rows} && chance($is_rare ? 0.5 : 0.1))
+	my $is_rare = $round->{partitions} || any { /parallel_setup/ } @settings;
+	if (!$problem && $fast->{rows} && chance($round->{dense} ? 1 : $is_rare ? 0.5 : 0.1))
 	{
 		my $plan = outcome_of($server, "EXPLAIN (ANALYZE, VERBOSE, TIMING OFF) $statement->{fast}",
 			@settings);
