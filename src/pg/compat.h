@@ -165,6 +165,19 @@ inline List *aliased_expressions(const RangeTblEntry *entry) {
     return entry->rtekind == RTE_JOIN ? entry->joinaliasvars : NIL;
 }
 
+// Takes over the entries of `from`, with their privileges.
+inline void extend_range_table(PlannedStmt *plan, const Query *from) {
+#if PG_VERSION_NUM >= 160000
+    for (int i = 0; i < list_length(from->rtable); i++) {
+        auto *entry = static_cast<RangeTblEntry *>(list_nth(from->rtable, i));
+        if (entry->perminfoindex != 0)
+            entry->perminfoindex += list_length(plan->permInfos);
+    }
+    plan->permInfos = list_concat(plan->permInfos, from->rteperminfos);
+#endif
+    plan->rtable = list_concat(plan->rtable, from->rtable);
+}
+
 inline bool has_own_columns(const RangeTblEntry *entry) {
     return entry->rtekind != RTE_JOIN && aliased_expressions(entry) == NIL;
 }

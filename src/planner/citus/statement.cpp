@@ -40,18 +40,6 @@ void remember(Hidden &hidden, const PlannedStmt *part) {
     MemoryContextSwitchTo(caller);
 }
 
-// Takes over the entries of `from`, with their privileges.
-void extend_range_table(PlannedStmt *plan, const Query *from) {
-#if PG_VERSION_NUM >= 160000
-    for (RangeTblEntry *entry : pg::each<RangeTblEntry>(from->rtable)) {
-        if (entry->perminfoindex != 0)
-            entry->perminfoindex += list_length(plan->permInfos);
-    }
-    plan->permInfos = list_concat(plan->permInfos, from->rteperminfos);
-#endif
-    plan->rtable = list_concat(plan->rtable, from->rtable);
-}
-
 void tell_plan(PlannedStmt *plan, Hidden &hidden) {
     note_dependencies(hidden.root, hidden.calls);
     for (const int function : pg::each<int>(hidden.calls.functions))
@@ -63,7 +51,7 @@ void tell_plan(PlannedStmt *plan, Hidden &hidden) {
     plan->rtable =
         list_concat(plan->rtable,
                     list_concat(hidden.locked, entries_to_lock(entries_in(hidden.calls.queries))));
-    extend_range_table(plan, tables_of(hidden.calls.dissolved));
+    pg::extend_range_table(plan, tables_of(hidden.calls.dissolved));
 }
 
 // No node is left to check a privilege when the plan runs.
