@@ -113,4 +113,8 @@ CREATE TABLE divisors AS SELECT k::whole, int4range(1, 3) AS t FROM unnest('{0,2
 SELECT * FROM tp_query('SELECT array_agg(k ORDER BY k), sum(6 / k::int) FILTER (WHERE k <> 0) FROM divisors')
     AS (ks whole[], total int8, t int4range) WHERE t @> 1;
 SELECT * FROM tp_query('SELECT k, count(*) FROM divisors GROUP BY k') AS (k whole, n int8, t int4range) ORDER BY k;
+
+-- A result column's typmod counts also where its type is the fact's own.
+SELECT * FROM tp_query('SELECT k + 1.5 FROM divisors') AS (k numeric(5, 2), t int4range) ORDER BY k;
+SELECT * FROM tp_query('SELECT k + 1.5 FROM divisors') AS (k numeric(5, 0), t int4range);
 DROP SCHEMA plain CASCADE;

@@ -111,7 +111,7 @@ void match_column(const Sweep *sweep, bool has_list, const FormData_pg_attribute
         (attribute.atttypmod < 0 || attribute.atttypmod == exprTypmod(source)))
         return;
     column.value =
-        getBaseType(attribute.atttypid) == type &&
+        attribute.atttypid != type && getBaseType(attribute.atttypid) == type &&
                 comes_from_domain(sweep, column.source, attribute.atttypid)
             ? applyRelabelType(source, attribute.atttypid, -1, attribute.attcollation,
                                COERCE_IMPLICIT_CAST, -1, false)
