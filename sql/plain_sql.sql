@@ -69,6 +69,8 @@ SELECT answer('SELECT k FROM names FULL JOIN r USING (k) AS u WHERE NOT EXISTS (
 SELECT answer('SELECT (SELECT count(*) FROM s WHERE one = 1 HAVING min(w) = 10) AS n FROM (SELECT 1 AS one FROM r WHERE k = 1 GROUP BY k) x');
 SELECT count(*) FROM tp_query('SELECT 0 AS k, count(*) FROM r') AS (k int, n int8, t int4range, p float8) WHERE k > 0;
 
+SELECT answer('SELECT sum(6 / (k - 1)) AS n FROM r GROUP BY k HAVING k <> 1');
+
 -- It nests with the calls, and a slice of an aggregate has no rows outside its time.
 SELECT * FROM tp_timeslice(tp_query('SELECT count(*) FROM r'), 3) AS (n int8, t int4range, p float8) ORDER BY 1;
 SELECT * FROM tp_except(NULL::r, tp_query('SELECT k, v FROM r JOIN s USING (k)')) WHERE k = 1 ORDER BY t;

@@ -58,7 +58,7 @@ struct Accumulated {
 
 // The Error that `action` throws.
 template <typename Action>
-Error error_of(Action action) {
+Error error_of(const Action &action) {
     try {
         action();
     } catch (const Error &error) {

@@ -113,6 +113,7 @@ class Grouping {
     Rows run(const List *outputs, const List *having, Outer *outer) {
         // The node can check a condition by itself unless that has a subquery.
         auto [inside, outside] = split_conditions(sql_, having);
+        inside = after_filtering_by_keys(inside);
         Rows rows = {{}, over_groups(outputs)};
         outside = over_groups(outside);
         const int shown = list_length(aggregates_.values);
@@ -139,6 +140,20 @@ class Grouping {
     }
 
   private:
+    // As in the server, a condition on the keys alone is checked before any aggregate sees a row.
+    List *after_filtering_by_keys(const List *having) {
+        const bool can_filter = grouped_ && !expression_returns_set(pg::as_node(keys_.values));
+        List *rest = NIL;
+        for (Node *condition : pg::each<Node>(having)) {
+            if (can_filter &&
+                !pg::any_node(condition, [](Node *node) { return IsA(node, Aggref); }))
+                bag_.filter(condition);
+            else
+                rest = lappend(rest, condition);
+        }
+        return rest;
+    }
+
     // Joins to the bag what the keys and aggregates need, and returns the aggregates.
     List *prepare_bag() {
         const List *both =
