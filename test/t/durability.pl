@@ -23,11 +23,14 @@ my $views = <<'SQL';
 CREATE VIEW free AS SELECT * FROM tp_except(NULL::r, tp_timeslice('public.s'::regclass, int4range(5, 150)));
 CREATE VIEW met AS SELECT * FROM tp_semi_join(NULL::r, 'TABLE public.s', 'r.k = s.k');
 CREATE MATERIALIZED VIEW kept AS SELECT * FROM free;
+SELECT tp_create_view('asked', 'WITH x AS (TABLE r) SELECT * FROM x WHERE k NOT IN (SELECT k FROM s WHERE upper(t) < 50)') \gset
+CREATE MATERIALIZED VIEW answered AS SELECT k, t, lineage FROM asked;
 CREATE INDEX ON r (lineage);
 SQL
 my $digest = <<'SQL';
 SELECT count(*), md5(string_agg(concat(k, t, lineage, probability(lineage)), '' ORDER BY k, t, lineage))
-FROM (TABLE r UNION ALL TABLE s UNION ALL TABLE free UNION ALL TABLE met UNION ALL TABLE kept) everything
+FROM (TABLE r UNION ALL TABLE s UNION ALL TABLE free UNION ALL TABLE met UNION ALL TABLE kept
+      UNION ALL SELECT k, t, lineage FROM asked UNION ALL TABLE answered) everything
 SQL
 my $folder = PostgreSQL::Test::Utils::tempdir;
 
