@@ -5,7 +5,7 @@
 BEGIN;
 CREATE EXTENSION citext;
 CREATE COLLATION ignoring_case (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
-CREATE COLLATION by_number (provider = icu, locale = 'en-u-kn-true');
+CREATE COLLATION by_number (provider = icu, locale = 'en-u-kn');
 CREATE TYPE pair AS (x numeric, y text);
 CREATE DOMAIN price AS numeric CHECK (VALUE > -1e9);
 CREATE TYPE floatrange AS RANGE (subtype = float8);
@@ -28,10 +28,13 @@ CREATE TABLE seed AS
 CREATE FUNCTION word(n int) RETURNS text LANGUAGE sql IMMUTABLE RETURN
     (ARRAY['ch', 'c', 'h', 'Ä', 'ae', 'ß', 'ss', '-a', 'a-', ' ', 'É', 'e', '漢', 'Z', 'aa', 'z', '', repeat('long', 80)])[n % 18 + 1]
     || (ARRAY['', 'a', 'A', '_'])[n / 18 % 4 + 1] || n / 72 * 4;
+-- In some versions ANALYZE fails on a range that is too long for a float.
 CREATE PROCEDURE fill(key text, period text) LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format('CREATE TABLE r AS SELECT %s AS k, %s AS t, lineage(''e'' || i, 0.5) FROM seed WHERE i %% 3 > 0;
                     CREATE TABLE s AS SELECT %1$s AS k, %2$s AS t, lineage(''e'' || i, 0.5) FROM seed WHERE i %% 3 = 0;
+                    ALTER TABLE r ALTER t SET STATISTICS 0;
+                    ALTER TABLE s ALTER t SET STATISTICS 0;
                     ANALYZE r, s', key, period);
 END $$;
 

@@ -54,7 +54,7 @@ NodeId Graph::read(Bytes formula, bool canonical) {
             id = negation(id);
         done.push_back(id);
     }
-    return done[0];
+    return done.empty() ? kFalseNode : done[0];
 }
 
 NodeId Graph::read_count(Bytes numbers, Span<NodeId> given) {
