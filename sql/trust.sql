@@ -74,6 +74,15 @@ FROM (SELECT 'in_leader(r.k) = s.k') v(condition);
 SELECT count(k) = count(*) FROM tp_distinct('big_r') AS (k checked, t int8range, p float8);
 ROLLBACK;
 
+-- A call that is a branch of UNION ALL offers no partial path to an Append that cannot take one.
+BEGIN;
+SET LOCAL max_parallel_workers_per_gather = 2;
+SET LOCAL parallel_setup_cost = 0;
+SET LOCAL min_parallel_table_scan_size = 0;
+SELECT count(*) = 40000 + (SELECT count(*) FROM tp_distinct(NULL::big_r))
+FROM (SELECT k FROM big_s UNION ALL SELECT k FROM tp_distinct(NULL::big_r)) branches;
+ROLLBACK;
+
 -- A filter that can fail sees only rows of the result.
 CREATE TABLE words (k text, t int4range, lineage lineage);
 INSERT INTO words VALUES ('7', '[1,5)', 'true'), ('empty', 'empty', 'true'), ('never', '[1,5)', 'false');

@@ -46,7 +46,9 @@ class CallPaths {
         rel_->tuples = whole.native->estimate.rows;
         selectivity_ = clauselist_selectivity(root_, remaining_, 0, JOIN_INNER, nullptr);
         set_row_estimate(root_, rel_, clamp_row_est(rel_->tuples * selectivity_));
-        rel_->consider_parallel = root_->glob->parallelModeOK && rel_->lateral_relids == nullptr &&
+        // A UNION ALL has decided against workers before it comes to the paths of its branches.
+        rel_->consider_parallel = rel_->reloptkind == RELOPT_BASEREL &&
+                                  root_->glob->parallelModeOK && rel_->lateral_relids == nullptr &&
                                   is_parallel_safe(root_, pg::as_node(rel_->baserestrictinfo)) &&
                                   is_parallel_safe(root_, pg::as_node(rel_->reltarget->exprs)) &&
                                   conversions_are_parallel_safe();
