@@ -49,11 +49,26 @@ inline Expr *or_null(Expr *test, const Node *value) {
 }
 
 inline Node *coalesce(Node *value, Node *otherwise) {
-    CoalesceExpr *either = makeNode(CoalesceExpr);
-    either->coalescetype = exprType(value);
-    either->args = list_of({value, otherwise});
-    either->location = -1;
-    return as_node(either);
+    CoalesceExpr *first = makeNode(CoalesceExpr);
+    first->coalescetype = exprType(value);
+    first->args = list_of({value, otherwise});
+    first->location = -1;
+    return as_node(first);
+}
+
+// CASE WHEN test THEN a ELSE b END
+inline Node *either(const Node *test, Node *a, Node *b) {
+    CaseWhen *when = makeNode(CaseWhen);
+    when->expr = as_expr(copy_of(test));
+    when->result = as_expr(a);
+    when->location = -1;
+    CaseExpr *choice = makeNode(CaseExpr);
+    choice->casetype = exprType(a);
+    choice->casecollid = exprCollation(a);
+    choice->args = list_of({when});
+    choice->defresult = as_expr(b);
+    choice->location = -1;
+    return as_node(choice);
 }
 
 inline Node *null_like(const Node *value) {

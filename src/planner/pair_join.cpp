@@ -52,6 +52,14 @@ List *partner_facts(const Sweep &join) {
     return facts;
 }
 
+bool can_group_by(const Operand &operand, const List *facts) {
+    for (const int fact : pg::each<int>(facts)) {
+        if (!analyzer::is_sortable(expression_at(operand.columns, fact)))
+            return false;
+    }
+    return facts != NIL;
+}
+
 // SELECT DISTINCT facts, with NULL in all other columns.
 void keep_distinct(Query *query, const List *facts, const Sweep &join,
                    const analyzer::Extension &extension) {
@@ -82,12 +90,8 @@ bool can_pair(const Sweep &join, const analyzer::Extension &extension) {
             return false;
     }
     const Operand &outer = *join.operands[outer_side(join)];
-    if (counts_pairs(join) && partner_facts(join) == NIL)
+    if (counts_pairs(join) && !can_group_by(outer, partner_facts(join)))
         return false;
-    for (const int fact : pg::each<int>(counts_pairs(join) ? partner_facts(join) : NIL)) {
-        if (!analyzer::is_sortable(expression_at(outer.columns, fact)))
-            return false;
-    }
     Node *repeated = pg::as_node(pg::list_of({outer.query, outer.columns, join.condition}));
     return !contain_volatile_functions(repeated) &&
            !pg::any_node(repeated, may_differ_when_read_again);

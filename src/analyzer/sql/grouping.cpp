@@ -68,7 +68,7 @@ Sweep *make_aggregation(Sql &sql, const Bag &bag, const Named &keys, const List 
         value = as_base_type(value);
         // What is computed could fail on a row that FILTER leaves out.
         if (filter != nullptr && !IsA(value, Const) && symbol_number(value) == 0)
-            value = either(pg::as_node(filter), value, pg::null_like(value));
+            value = pg::either(pg::as_node(filter), value, pg::null_like(value));
         inputs = list_append_unique(inputs, value);
         int column = list_length(keys.values) + 1;
         while (!equal(list_nth(inputs, column - list_length(keys.values) - 1), value))

@@ -180,14 +180,14 @@ class Subqueries {
         if (const int n = Correlation(found.rows, outer_.bag).inner_argument(found.test); n >= 0) {
             Node *otherwise = no;
             for (const Search *null : pg::each<Search>(searches_for_null(found, n)))
-                otherwise = either(exists(*null), unknown, otherwise);
-            return either(exists(found), yes, otherwise);
+                otherwise = pg::either(exists(*null), unknown, otherwise);
+            return pg::either(exists(found), yes, otherwise);
         }
 
         Bag candidates = found.rows;
         candidates.filter(is_not_false(found.test));
         const Node *best = greatest(candidates, pg::null_test(found.test, IS_NOT_NULL));
-        return either(best, yes, either(pg::null_test(best, IS_NULL), no, unknown));
+        return pg::either(best, yes, pg::either(pg::null_test(best, IS_NULL), no, unknown));
     }
 
     Node *scalar(const SubLink *link) {
@@ -214,20 +214,6 @@ class Subqueries {
 };
 
 }  // namespace
-
-Node *either(const Node *test, Node *a, Node *b) {
-    CaseWhen *when = makeNode(CaseWhen);
-    when->expr = pg::as_expr(pg::copy_of(test));
-    when->result = pg::as_expr(a);
-    when->location = -1;
-    CaseExpr *choice = makeNode(CaseExpr);
-    choice->casetype = exprType(a);
-    choice->casecollid = exprCollation(a);
-    choice->args = pg::list_of({when});
-    choice->defresult = pg::as_expr(b);
-    choice->location = -1;
-    return pg::as_node(choice);
-}
 
 bool has_subquery(const Sql &sql, const void *expression) {
     bool found = false;

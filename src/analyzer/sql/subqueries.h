@@ -10,9 +10,6 @@
 
 namespace tpset::analyzer {
 
-// CASE WHEN test THEN a ELSE b END
-Node *either(const Node *test, Node *a, Node *b);
-
 bool has_subquery(const Sql &sql, const void *expression);
 
 struct SplitConditions {
