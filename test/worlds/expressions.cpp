@@ -178,8 +178,11 @@ std::string Generator::any_aggregate(Type type, const Scope &scope) {
             return concat({"round((", dice_.pick({"sum(", "avg(", "max("}), "(", integer,
                            dice_.pick({")::float8)", ")::float4)"}), only, ")::numeric, 3)"});
         case 1:
-            return concat(
-                {"{coalesce~expected}(", count_or_sum(scope), "{, 0~})::float8::numeric"});
+            // The oracle runs each world apart, so it has no mean over them inside a query.
+            if (scope.certain)
+                return concat(
+                    {"{coalesce~expected}(", count_or_sum(scope), "{, 0~})::float8::numeric"});
+            [[fallthrough]];
         default:
             return concat({"round(",
                            dice_.pick({"sum(", "avg(", "avg(", "avg(DISTINCT ", "var_pop("}), value,

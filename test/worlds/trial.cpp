@@ -210,6 +210,9 @@ Verdict run_trial(const Query &query, const Universe &universe, Dice &dice,
     try {
         right = trial.ask_oracle(oracle);
     } catch (const pqxx::sql_error &error) {
+        // The server refuses a full join whose equality it has folded away.
+        if (std::string(error.what()).find("FULL JOIN is only supported") != std::string::npos)
+            return {};
         return {std::string("the oracle fails: ") + error.what(), false, false, error.query()};
     }
 
