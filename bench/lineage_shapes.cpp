@@ -95,13 +95,13 @@ BEGIN
 END $$)";
 
 void joined(Bench &bench) {
-    Table table = {{"Lineage", "Size", "Building", "`probability`", "Ratio", "Target"}};
+    Table table = {{"Lineage", "Size", "Building", "`probability`", "Ratio"}};
     for (const Case &one :
          {product(200), product(bench.quick ? 50 : 1000), inequality(300), keys(300)}) {
         const Times times = measure(bench, one, std::min(bench.runs(), 3));
         table.push_back({one.name, times.size, seconds_text(times.building),
                          seconds_text(times.evaluating),
-                         ratio_text(times.evaluating, times.building), "at most 3×"});
+                         ratio_text(times.evaluating, times.building)});
     }
     bench.report.table("joins", table);
 }
@@ -114,33 +114,27 @@ void against_bipartite(Bench &bench) {
 
     // The grid's value is from a pass over its rows' states, and the rare one's from inclusion and
     // exclusion.
-    const std::pair<Case, int> cases[] = {
-        {{"A result fed back in 100 times",
-          fed_back("(l & lineage('a' || n, 0.7)) | (l & lineage('b' || n, 0.6))", 100),
-          0.5 * std::pow(0.88, 100)},
-         5},
-        {{"A way through a 14 by 14 grid", "SELECT pg_temp.way_through(14, 0.7)",
-          0.575869893785223},
-         100},
-        {{"4,000 rare and tangled terms, estimated to 1%",
-          "SELECT lineage_or(lineage('a' || i, 1e-5) & lineage('b' || (7 * i * i + 13 * k * k * k "
-          "+ i * k) % 211, 1e-5)) "
-          "FROM generate_series(1, 200) i, generate_series(1, 20) k",
-          3.82e-7, "probability_estimate(l, 0.01, 1e-6)", 0.01},
-         100},
-        {{"At least half of 10,000",
-          "SELECT lineage_at_least(5000, lineage('a' || i, 0.5)) FROM generate_series(1, 10000) i",
-          0.503989323069691},
-         100},
+    const Case cases[] = {
+        {"A result fed back in 100 times",
+         fed_back("(l & lineage('a' || n, 0.7)) | (l & lineage('b' || n, 0.6))", 100),
+         0.5 * std::pow(0.88, 100)},
+        {"A way through a 14 by 14 grid", "SELECT pg_temp.way_through(14, 0.7)", 0.575869893785223},
+        {"4,000 rare and tangled terms, estimated to 1%",
+         "SELECT lineage_or(lineage('a' || i, 1e-5) & lineage('b' || (7 * i * i + 13 * k * k * k "
+         "+ i * k) % 211, 1e-5)) "
+         "FROM generate_series(1, 200) i, generate_series(1, 20) k",
+         3.82e-7, "probability_estimate(l, 0.01, 1e-6)", 0.01},
+        {"At least half of 10,000",
+         "SELECT lineage_at_least(5000, lineage('a' || i, 0.5)) FROM generate_series(1, 10000) i",
+         0.503989323069691},
     };
-    Table table = {{"Lineage", "Size", "Building", "Evaluating", "Both ÷ `bipartite40`", "Target"},
-                   {"`bipartite40`", "", "", seconds_text(unit), "", ""}};
-    for (const auto &[one, target] : cases) {
+    Table table = {{"Lineage", "Size", "Building", "Evaluating", "Both ÷ `bipartite40`"},
+                   {"`bipartite40`", "", "", seconds_text(unit), ""}};
+    for (const Case &one : cases) {
         const Times times = measure(bench, one, bench.runs());
         table.push_back(
             {one.name, times.size, seconds_text(times.building), seconds_text(times.evaluating),
-             ratio_text(times.building.value_or(0) + times.evaluating.value_or(0), unit),
-             "at most " + to_string(target) + "×"});
+             ratio_text(times.building.value_or(0) + times.evaluating.value_or(0), unit)});
     }
     bench.report.table("shared parts and counts", table);
 }
