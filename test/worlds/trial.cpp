@@ -176,7 +176,8 @@ class Trial {
     }
 
     // The same for equal values.
-    std::string text_of(const pqxx::row &row, int count) const {
+    template <typename Row>  // libpqxx 8 has a type of its own for the rows of a loop
+    std::string text_of(const Row &row, int count) const {
         std::string text;
         for (int i = 0; i < count; i++) {
             std::string value = row[i].is_null() ? "NULL" : row[i].c_str();
@@ -213,7 +214,8 @@ Verdict run_trial(const Query &query, const Universe &universe, Dice &dice,
         // The server refuses a full join whose equality it has folded away.
         if (std::string(error.what()).find("FULL JOIN is only supported") != std::string::npos)
             return {};
-        return {std::string("the oracle fails: ") + error.what(), false, false, error.query()};
+        return {std::string("the oracle fails: ") + error.what(), false, false,
+                std::string(error.query())};
     }
 
     Verdict verdict = {"", false, !right.empty(), trial.statement()};
@@ -223,8 +225,8 @@ Verdict run_trial(const Query &query, const Universe &universe, Dice &dice,
         const std::string message = error.what();
         verdict.refused = error.sqlstate() == "0A000";
         if (query.covered || !verdict.refused || message.find("\nHINT:") == std::string::npos)
-            verdict.fault =
-                error.sqlstate() + " " + message.substr(message.find_first_not_of(' ', 6));
+            verdict.fault = std::string(error.sqlstate()) + " " +
+                            message.substr(message.find_first_not_of(' ', 6));
     } catch (const std::exception &error) {
         verdict.fault = error.what();
     }
