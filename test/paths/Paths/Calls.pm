@@ -192,7 +192,7 @@ sub query
 	my $s = pick(@others);
 	$s = pick(grep { alike($r, $_) } @others) if chance(0.5);
 	my ($condition, $can_fail) = condition($r, $s);
-	my ($text, @facts) = random_query($r, $s, alike($r, $s), "q$round->{queries}_");
+	my ($text, @facts) = random_query($round, $r, $s, alike($r, $s));
 
 	my $call = call_of($round, $operation, [ map { operand($_) } $r, $s ]);
 	for my $path ('call', 'plain')

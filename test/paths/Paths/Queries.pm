@@ -52,8 +52,9 @@ sub subquery
 
 sub aggregate
 {
-	my ($r, $s) = @_;
-	my $from = chance(0.8) ? 'FROM @R' : 'FROM @R JOIN @S ON @CONDITION';
+	my ($r, $s, $round) = @_;
+	# To list the counts of a large join's pairs, which share events, takes minutes.
+	my $from = chance(0.8) || $round->{rows} > 100 ? 'FROM @R' : 'FROM @R JOIN @S ON @CONDITION';
 	my @groups = some(0.5, @$r);
 	my @aggregates =
 	  ([ 'count(*)', $integers ], [ 'round(expected(count(*))::numeric, 12)', $numerics ]);
@@ -85,13 +86,14 @@ sub set_operation
 	  'FROM @R ' . pick('UNION', 'UNION ALL', 'INTERSECT', 'EXCEPT') . " SELECT $list FROM \@S";
 }
 
-# Gives the query and its facts, whose names start with `prefix`.
+# Gives the query and its facts.
 sub random_query
 {
-	my ($r, $s, $alike, $prefix) = @_;
+	my ($round, $r, $s, $alike) = @_;
+	my $prefix = "q$round->{queries}_";
 	my $shape =
 	  pick(\&join_of, \&subquery, \&aggregate, \&aggregate, $alike ? \&set_operation : ());
-	my ($columns, $rest) = $shape->([ columns_of($r, 'r') ], [ columns_of($s, 's') ]);
+	my ($columns, $rest) = $shape->([ columns_of($r, 'r') ], [ columns_of($s, 's') ], $round);
 	my @facts = map { { name => $prefix . $_, family => $columns->[$_][1] } } 0 .. $#$columns;
 	my $list = join ', ', map { "$columns->[$_][0] AS $facts[$_]{name}" } 0 .. $#facts;
 	return "SELECT $list $rest", @facts;
