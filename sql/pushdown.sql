@@ -33,6 +33,14 @@ SELECT same_rows(:'left' || ' WHERE k = 7 AND k2 IS NULL', 'SELECT * FROM (' || 
 CREATE TABLE numbers (k numeric, t int4range);
 SELECT plan_of($$SELECT * FROM tp_distinct(NULL::numbers) WHERE k::text = '1.0' AND k IN (1, 2) AND k > random()$$, :'shown');
 
+-- A row of NULLs IS NULL, wherever it is stored. Partition pruning would miss it.
+CREATE TYPE couple AS (x int, y int);
+CREATE TABLE couples (k couple, t int4range) PARTITION BY LIST (k);
+CREATE TABLE couples_1 PARTITION OF couples FOR VALUES IN (NULL);
+CREATE TABLE couples_2 PARTITION OF couples DEFAULT;
+INSERT INTO couples VALUES (NULL, '[1,2)'), ('(,)', '[2,3)'), ('(1,)', '[3,4)');
+SELECT * FROM tp_distinct(NULL::couples) WHERE k IS NULL ORDER BY t;
+
 -- A time slice goes down to an index,
 ALTER TABLE big_r ALTER t SET NOT NULL;
 CREATE INDEX ON big_r USING gist (t);

@@ -63,6 +63,11 @@ bool treats_equal_facts_alike(const Sweep *sweep, Node *filter) {
                : IsA(filter, ScalarArrayOpExpr) && compares(castNode(ScalarArrayOpExpr, filter));
 }
 
+// A row of NULLs passes this, but partition pruning looks for it only where the NULLs go.
+bool is_row_null_test(const Node *node) {
+    return IsA(node, NullTest) && reinterpret_cast<const NullTest *>(node)->argisrow;
+}
+
 // The operand's column that a join's keys make equal to this column of the other side, or 0.
 int matching_column(const Sweep *sweep, Side side, int column) {
     const Operand *partner = sweep->operands[other(side)];
@@ -108,7 +113,7 @@ Node *filter_over_sweep(const BoundCall &call, const RestrictInfo *clause) {
     Node *filter = pg::as_node(clause->clause);
     const auto is_unfit = [&](Node *node) {
         const int attribute = column_of(node, call.relation);
-        return IsA(node, PlaceHolderVar) ||
+        return IsA(node, PlaceHolderVar) || is_row_null_test(node) ||
                (attribute >= 0 && call.fact_behind(static_cast<AttrNumber>(attribute)) == 0);
     };
     const auto is_ours = [&](Node *node) { return column_of(node, call.relation) > 0; };
