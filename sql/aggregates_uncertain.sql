@@ -41,6 +41,12 @@ SELECT count(*), max(abs(p - probability(lineage))) < 1e-15
 FROM unnest('{count(*) < 3, count(*) BETWEEN 2 AND 4}'::text[]) condition,
      tp_query('SELECT FROM queue HAVING ' || condition) AS (t int4range, lineage lineage, p float8);
 
+-- The lineage has the query's threshold under any setting, though here no world has a count of 3.
+CREATE TABLE twins AS SELECT '[0,1)'::int4range AS t, lineage(name, 0.5) FROM unnest('{a,a,b,b,c,c,d,d,d,d,d}'::text[]) name;
+SET tpset.enable_running_state = off;
+SELECT lineage, p FROM tp_query('SELECT FROM twins HAVING count(*) >= 3') AS (t int4range, lineage lineage, p float8);
+RESET tpset.enable_running_state;
+
 -- HAVING sees no value that is impossible: here the count is always 1.
 CREATE TABLE either (t int4range, lineage lineage);
 INSERT INTO either VALUES ('[0,1)', 'a:0.3'), ('[0,1)', '!a:0.3');

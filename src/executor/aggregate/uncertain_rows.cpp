@@ -101,7 +101,8 @@ Measures::Measures(const AggregationSetup &setup) : setup_(setup), ranked_(setup
 
 void Measures::start_group(const sweep::Group &group) {
     const Thresholds &thresholds = setup_.scan->thresholds();
-    if (setup_.shown > 0 || !thresholds.suffice() || !settings::enable_running_state)
+    // No setting turns this off, since the thresholds show in the lineage.
+    if (setup_.shown > 0 || !thresholds.suffice())
         return;
     for (size_t i = 0; i < setup_.calls.size(); i++)
         window_.measures[i].steps.clear();

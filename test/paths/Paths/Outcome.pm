@@ -17,7 +17,9 @@ sub attempt
 	if ($handle->execute)
 	{
 		my $rows = $handle->{NUM_OF_FIELDS} ? $handle->fetchall_arrayref : [];
-		return { rows => $rows, types => $handle->{pg_type} // [], server => $server };
+		my $outcome =
+		  { rows => $rows, floats => [ map { $_ eq 'float8' } @{ $handle->{pg_type} // [] } ] };
+		return $outcome;
 	}
 	my $outcome = { state => $handle->state, message => $handle->errstr };
 	$server->do('ROLLBACK TO attempt; RELEASE attempt') or $outcome->{state} = 'crash';
@@ -61,35 +63,22 @@ sub is_close
 	return $x eq $y || abs($x - $y) < 1e-10 * abs($x);
 }
 
-# Where no world has a count of 3, one path may write "below 3" and the other "below 4".
-sub is_same_formula
-{
-	my ($server, $x, $y) = @_;
-	return 1 if $x eq $y;
-	($x, $y) = map { $server->quote($_) . '::lineage' } $x, $y;
-	my $outcome = outcome_of($server, "SELECT probability(($x & !$y) | ($y & !$x)) = 0");
-	return $outcome->{rows} && $outcome->{rows}[0][0];
-}
-
 # The rows of `these` that `those` lacks. Floats may differ in their last digits.
 sub unmatched
 {
 	my ($these, $those) = @_;
-	my $types = $these->{types};
-	my @exact = grep { $types->[$_] ne 'float8' } 0 .. $#$types;
-	my @rounded = grep { $types->[$_] eq 'float8' } 0 .. $#$types;
-	my $key_of = sub { text_of(@{ $_[0] }[@exact]) =~ s/at_least\(\d+/at_least(/gr };
+	my $floats = $these->{floats};
+	my @exact = grep { !$floats->[$_] } 0 .. $#$floats;
+	my @rounded = grep { $floats->[$_] } 0 .. $#$floats;
 	my (%candidates, @unmatched);
-	push @{ $candidates{ $key_of->($_) } }, $_ for @{ $those->{rows} };
+	push @{ $candidates{ text_of(@$_[@exact]) } }, $_ for @{ $those->{rows} };
   ROW:
 	for my $row (@{ $these->{rows} })
 	{
-		my $others = $candidates{ $key_of->($row) } // [];
-		my @counts = grep { ($row->[$_] // '') =~ /at_least\(/ } @exact;
+		my $others = $candidates{ text_of(@$row[@exact]) } // [];
 		for my $i (0 .. $#$others)
 		{
 			next if any { !is_close($row->[$_], $others->[$i][$_]) } @rounded;
-			next if any { !is_same_formula($these->{server}, $row->[$_], $others->[$i][$_]) } @counts;
 			splice @$others, $i, 1;
 			next ROW;
 		}
