@@ -61,3 +61,7 @@ SELECT error_of(format('SELECT * FROM tp_semi_join(NULL::guests, NULL::rooms, %L
     ('true; DROP TABLE a'), ('true) OR (true'), ('true UNION SELECT true'), ('count(*) > 0'), ('r.city = $1'),
     ('EXISTS (SELECT FROM a FOR UPDATE)'), ('EXISTS (WITH d AS (DELETE FROM a RETURNING 1) TABLE d)')) v(condition);
 SELECT * FROM tp_semi_join(NULL::guests, NULL::rooms, 'r.city = s.city AND s.stars > 3');
+
+-- A condition over arrays, whose lengths the planner tries to estimate
+SELECT * FROM tp_semi_join($$VALUES (1, int4range(0, 4)), (2, int4range(0, 4))$$, $$SELECT ARRAY[2, 3], int4range(1, 9)$$,
+                           'r.column1 = ANY (s.array) AND s.array::int8[] <> ''{}''') AS (k int, t int4range);

@@ -16,23 +16,26 @@ extern "C" {
 namespace tpset::planner {
 namespace {
 
-Index add_range_table_entry(PlannerInfo *root, RangeTblEntry *entry) {
+RelOptInfo *add_relation(PlannerInfo *root, RangeTblEntry *entry) {
     root->parse->rtable = lappend(root->parse->rtable, entry);
     const int number = list_length(root->parse->rtable);
     if (number >= root->simple_rel_array_size)
         expand_planner_arrays(root, number + 1 - root->simple_rel_array_size);
     root->simple_rte_array[number] = entry;
-    return number;
+    RelOptInfo *rel = build_simple_rel(root, number, nullptr);
+    rel->reloptkind = RELOPT_OTHER_MEMBER_REL;  // which the planner does not visit by itself
+    return rel;
 }
 
-// An entry that only gives the sweep's columns a name.
+// A relation that only gives the sweep's columns a name. The server looks it up to estimate what
+// an expression over them costs.
 Index name_columns(PlannerInfo *root, const Sweep &sweep) {
     RangeTblEntry *entry = makeNode(RangeTblEntry);
     entry->rtekind = RTE_RESULT;
     entry->eref = makeAlias(sweep.name, NIL);
     for (const TargetEntry *column : pg::each<TargetEntry>(sweep.columns))
         entry->eref->colnames = lappend(entry->eref->colnames, makeString(column->resname));
-    return add_range_table_entry(root, entry);
+    return add_relation(root, entry)->relid;
 }
 
 void depend_on(PlannerInfo *root, Query *query) {
@@ -181,10 +184,7 @@ const BoundCall *bind(PlannerInfo *root, const RelOptInfo *rel, const Algebra &a
 RelOptInfo *add_subquery(PlannerInfo *root, Query *query) {
     const char *alias =
         query->rtable == NIL ? "operand" : rt_fetch(1, query->rtable)->eref->aliasname;
-    const Index number = add_range_table_entry(root, pg::subquery_entry(pg::copy_of(query), alias));
-    RelOptInfo *rel = build_simple_rel(root, static_cast<int>(number), nullptr);
-    rel->reloptkind = RELOPT_OTHER_MEMBER_REL;  // which the planner does not visit by itself
-    return rel;
+    return add_relation(root, pg::subquery_entry(pg::copy_of(query), alias));
 }
 
 }  // namespace tpset::planner
