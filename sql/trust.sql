@@ -17,7 +17,8 @@ ALTER TABLE r RENAME TO retired;
 ALTER TABLE fresh RENAME TO r;
 EXECUTE renamed;
 
--- Without the event trigger it is an error, once.
+-- Without the event trigger it is an error, once. That takes a statement that stays in the cache.
+SET debug_discard_caches = 0;
 ALTER EVENT TRIGGER tpset_row_types DISABLE;
 CREATE TABLE unseen AS SELECT '7' AS k, int4range(1, 5) AS t;
 PREPARE stale AS SELECT t FROM tp_distinct(NULL::unseen) WHERE k = '7';
@@ -25,6 +26,7 @@ ALTER TABLE unseen ALTER k TYPE int USING k::int;
 SELECT error_of('EXECUTE stale');
 EXECUTE stale;
 ALTER EVENT TRIGGER tpset_row_types ENABLE ALWAYS;
+RESET debug_discard_caches;
 
 -- A key and a slice's time keep their collations.
 CREATE TABLE upper AS SELECT 'ÉCOLE' COLLATE "C" AS k, int4range(1, 5) AS t;
@@ -59,8 +61,8 @@ SELECT * FROM tp_except(tp_union(NULL::old, NULL::old), 'SELECT -1, int4range(2,
 SELECT left(error_of($$SELECT * FROM tp_union(NULL::old, 'SELECT -2, int4range(1, 2)')$$), 5);
 
 -- What only the leader can evaluate stays in the leader.
-CREATE FUNCTION in_leader(k int) RETURNS int LANGUAGE plpgsql STABLE PARALLEL RESTRICTED
-    AS $$ BEGIN RETURN CASE WHEN pg_backend_pid() = current_setting('trust.leader')::int THEN k END; END $$;
+CREATE FUNCTION in_leader(k int) RETURNS int LANGUAGE sql STABLE PARALLEL RESTRICTED
+    AS $$ SELECT CASE WHEN pg_backend_pid() = current_setting('trust.leader')::int THEN k END $$;
 SELECT set_config('trust.leader', pg_backend_pid()::text, false) IS NULL;
 CREATE DOMAIN checked AS int CHECK (in_leader(VALUE) IS NOT NULL);
 BEGIN;
