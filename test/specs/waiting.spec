@@ -33,7 +33,8 @@ session plain
 step plain { SELECT outcome($$r WHERE k = '7'$$); }
 
 session reader
-step know_type { DO $$ BEGIN PERFORM (NULL::r).k; END $$; }
+setup { RESET debug_discard_caches; }
+step know_type { SET debug_discard_caches = 0; DO $$ BEGIN PERFORM (NULL::r).k; END $$; }
 step typed { SELECT outcome($$tp_distinct(NULL::r) WHERE k = '7'$$); }
 step nested { SELECT outcome($$tp_semi_join(NULL::s, tp_distinct(NULL::r), 'r.k = s.k::int')$$); }
 step named { SELECT outcome($$tp_distinct('r') AS (k text, t int4range) WHERE k = '7'$$); }
