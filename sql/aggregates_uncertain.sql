@@ -47,6 +47,14 @@ SET tpset.enable_running_state = off;
 SELECT lineage, p FROM tp_query('SELECT FROM twins HAVING count(*) >= 3') AS (t int4range, lineage lineage, p float8);
 RESET tpset.enable_running_state;
 
+-- Nor does a certain row change the others' formula. One of x and !x holds, so the count is 2 to 6.
+CREATE TABLE six AS SELECT '[0,1)'::int4range AS t, unnest('{true,a:0.5,b:0.5,c:0.5,d:0.5,x:0.5,!x:0.5}'::lineage[]) AS lineage;
+CREATE VIEW counts_of_six AS SELECT * FROM tp_query('SELECT count(*) FROM six') AS (n int8, t int4range, lineage lineage, p float8);
+CREATE TABLE kept_running AS TABLE counts_of_six;
+SET tpset.enable_running_state = off;
+SELECT n, p FROM kept_running JOIN (SELECT n, lineage FROM counts_of_six) anew USING (n, lineage) WHERE n > 0 ORDER BY n;
+RESET tpset.enable_running_state;
+
 -- HAVING sees no value that is impossible: here the count is always 1.
 CREATE TABLE either (t int4range, lineage lineage);
 INSERT INTO either VALUES ('[0,1)', 'a:0.3'), ('[0,1)', '!a:0.3');

@@ -135,6 +135,9 @@ void Candidates::find_effects() {
     }
     rows_.clear();
     for (std::uint32_t row = 0; row < lineages.size(); row++) {
+        // A certain row is part of the base, so whether it is listed must not matter.
+        if (lineage::tag_of(lineages[row]) == lineage::Tag::True)
+            continue;
         if (row > 0 && same_bytes(lineages[row], lineages[row - 1]))
             std::copy_n(plus(effect_of(rows_.back()), effect_of(row)), width_,
                         &effects_[rows_.back() * width_]);
