@@ -189,8 +189,10 @@ sub pairing_join
 sub query
 {
 	my ($round, $operation, $r, @others) = @_;
+	# A correlated subquery over a query that has one takes cubic time.
+	@others = grep { ($_->{call} // '') !~ /tp_query/ } @others if $round->{rows} > 100;
 	my $s = pick(@others);
-	$s = pick(grep { alike($r, $_) } @others) if chance(0.5);
+	$s = pick(grep { alike($r, $_) } @others) // $s if chance(0.5);
 	my ($condition, $can_fail) = condition($r, $s);
 	my ($text, @facts) = random_query($round, $r, $s, alike($r, $s));
 
