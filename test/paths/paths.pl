@@ -234,6 +234,8 @@ my @seeds = $ENV{TPSET_ROUND} // ($first .. $first + ($queries - 1) / $queries_p
 for my $seed (@seeds)
 {
 	run_round($seed, @available);
+	# The server's type cache keeps every table that a session has made, which slows it down.
+	$server = connect_to($database) if ($seed + 1) % 10 == 0;
 	note(($seed - $first + 1) * $queries_per_round . ' queries') if ($seed + 1) % 100 == 0;
 }
 
