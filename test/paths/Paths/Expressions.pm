@@ -92,6 +92,8 @@ sub condition
 	my $can_fail = @columns && chance(0.04);
 	push @terms, failing_predicate(@{ pick(@columns) }) if $can_fail;
 	@terms = pick('true', 'true', 'false', 'NULL', 'by_setting()') unless @terms;
+	# A call's varchar is stored as text, and char(n) compares with the two in different ways.
+	@terms = map { s/::char\(3\)/::char(3)::text/gr } @terms if $r->{call} || $s->{call};
 	# A domain brings its own collation, and no row can be compared if the other side has another.
 	$can_fail ||= grep { /::\w+_word\b/ } @terms;
 	return (join(chance(0.1) ? ' OR ' : ' AND ', @terms), $can_fail);

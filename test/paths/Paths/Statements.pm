@@ -145,7 +145,8 @@ sub retyped
 	my @facts =
 	  map { +{ %$_, type => pick(@{ $_->{family}{types} }, @{ $_->{family}{results} // [] }) } }
 	  @{ $call->{facts} };
-	return { %$call, facts => \@facts };
+	my $may_not_fit = grep { $_->{type} ne $_->{family}{types}[0] } @facts;
+	return { %$call, facts => \@facts, can_fail => $call->{can_fail} || $may_not_fit };
 }
 
 sub random_statement
