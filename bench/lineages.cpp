@@ -243,7 +243,7 @@ void growth(Bench &bench) {
         {"`tp_distinct` of equal ranges", 10000, events,
          "SELECT sum(p) FROM tp_distinct('SELECT int4range(0, 9), l FROM stored') AS (t int4range, "
          "p float8)"},
-        {"`tp_distinct` of staggered ranges (the result grows 100×)", 1000, events,
+        {"`tp_distinct` of staggered ranges, reading only `p`", 1000, events,
          "SELECT sum(p) FROM tp_distinct('SELECT int8range(i, i + N), l FROM (SELECT l, "
          "row_number() OVER () AS i FROM stored) x')"
          " AS (t int8range, p float8)"},
