@@ -9,7 +9,7 @@
 namespace tpset::sort {
 namespace {
 
-constexpr std::size_t kInsertionLimit = 12;
+constexpr std::size_t kFewRows = 12;
 constexpr std::size_t kComparisonLimit = 24;
 constexpr std::size_t kLookahead = 24;
 constexpr std::size_t kRowsPerPoll = std::size_t{1} << 20;
@@ -102,15 +102,14 @@ void RadixSort::sort() {
 
 Rows RadixSort::next(const Row **out, std::size_t room) {
     const std::size_t count = std::min(room, count_ - read_);
-    // The rows after these arrive from memory while the caller works.
-    const std::size_t horizon = std::min(read_ + count + kLookahead, count_);
-    for (; prefetched_ < horizon; prefetched_++)
-        store_.prefetch(entries_[prefetched_]);
-
-    while (settled_ < read_ + count)
-        settled_ += settle_tie(entries_ + settled_, count_ - settled_);
-    for (std::size_t i = 0; i < count; i++)
-        out[i] = &store_.row(entries_[read_++]);
+    for (std::size_t i = 0; i < count; i++, read_++) {
+        // One row at a time: a burst of prefetches waits for the processor's page walks.
+        if (read_ + kLookahead < count_)
+            store_.prefetch(entries_[read_ + kLookahead]);
+        if (settled_ == read_)
+            settled_ += settle_tie(entries_ + settled_, count_ - settled_);
+        out[i] = &store_.row(entries_[read_]);
+    }
     return {out, count};
 }
 
@@ -119,9 +118,9 @@ inline std::size_t RadixSort::settle_tie(Entry *entries, std::size_t count) {
     std::size_t tied = 1;
     while (tied < count && (entries[tied] ^ entries[0]) >> kAddressBits == 0)
         tied++;
-    if (tied > kInsertionLimit)
+    if (tied > kFewRows)
         sort_fully(entries, tied);
-    else if (tied > 1)
+    else if (tied > 1 && !sort_by_counting(entries, tied))
         insertion_sort(entries, tied);
     return tied;
 }
@@ -189,23 +188,43 @@ void RadixSort::sort_by_comparing(Entry *entries, std::size_t count) {
                [&](Entry a, Entry b) { return order_.before(store_.row(a), store_.row(b)); });
 }
 
-void RadixSort::insertion_sort(Entry *entries, std::size_t count) const {
-    // Rows that tie mostly have one key, which then needs comparing only once for each.
+// Rows that tie mostly have one key and different starts. A row's place is then the number of
+// earlier starts, and counting those takes no branch that could be mispredicted.
+bool RadixSort::sort_by_counting(Entry *entries, std::size_t count) const {
+    Entry given[kFewRows];
+    std::int64_t starts[kFewRows];
     const Row &first = store_.row(entries[0]);
-    const bool one_key = std::all_of(entries + 1, entries + count, [&](Entry entry) {
-        return store_.row(entry).code == first.code &&
-               order_.of_keys(store_.row(entry).key(), first.key()) == 0;
-    });
+    for (std::size_t i = 0; i < count; i++) {
+        const Row &row = store_.row(entries[i]);
+        if (i > 0 && (row.code != first.code || order_.of_keys(row.key(), first.key()) != 0))
+            return false;
+        given[i] = entries[i];
+        starts[i] = row.lower_point;
+    }
+
+    std::size_t places[kFewRows];
+    std::size_t taken = 0;
+    for (std::size_t i = 0; i < count; i++) {
+        std::size_t earlier = 0;
+        for (std::size_t j = 0; j < count; j++)
+            earlier += starts[j] < starts[i];
+        places[i] = earlier;
+        taken |= std::size_t{1} << earlier;
+    }
+    if (taken + 1 != std::size_t{1} << count)
+        return false;
+    for (std::size_t i = 0; i < count; i++)
+        entries[places[i]] = given[i];
+    return true;
+}
+
+void RadixSort::insertion_sort(Entry *entries, std::size_t count) const {
     for (std::size_t i = 1; i < count; i++) {
         const Entry entry = entries[i];
         const Row &row = store_.row(entry);
         std::size_t place = i;
-        for (; place > 0; place--) {
-            const Row &other = store_.row(entries[place - 1]);
-            if (!(one_key ? order_.starts_before(row, other) : order_.before(row, other)))
-                break;
+        for (; place > 0 && order_.before(row, store_.row(entries[place - 1])); place--)
             entries[place] = entries[place - 1];
-        }
         entries[place] = entry;
     }
 }

@@ -26,7 +26,7 @@ class RadixSort : public HostAllocated {
     // may rearrange them, and use the room behind them.
     Entry *entries() const { return entries_; }
 
-    void rewind() { read_ = prefetched_ = 0; }
+    void rewind() { read_ = 0; }
 
     // The next rows in order, as many as there are and fit into `out`.
     Rows next(const Row **out, std::size_t room);
@@ -44,6 +44,7 @@ class RadixSort : public HostAllocated {
     template <typename Field>
     void sort_by(Entry *entries, std::size_t count, Extent extent, Field field);
     void sort_keys(Entry *entries, std::size_t count, int bits);
+    bool sort_by_counting(Entry *entries, std::size_t count) const;
     void insertion_sort(Entry *entries, std::size_t count) const;
     template <typename Body>
     void for_each_row(Entry *entries, std::size_t count, Body body) const;
@@ -54,7 +55,6 @@ class RadixSort : public HostAllocated {
     Entry *entries_ = nullptr;
     std::size_t count_ = 0;
     std::size_t settled_ = 0;
-    std::size_t prefetched_ = 0;
     std::size_t read_ = 0;
     std::uint32_t places_[1 << kMaxDigitBits];
 };
