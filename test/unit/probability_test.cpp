@@ -77,6 +77,24 @@ RC_GTEST_PROP(Probability, IsThatOfTheWorlds, ()) {
     RC_ASSERT(probability::possible(formula, kMemory) == (expected > 0));
 }
 
+RC_GTEST_PROP(Probability, AtAGlanceIsRightOrZero, ()) {
+    const Tree tree = *trees(3, 2);
+    const std::vector<double> ps = pick_probabilities(3);
+    const double p = probability::at_a_glance(stored(tree.text(ps)));
+    RC_ASSERT(p == 0 || close(p, test::weigh(tree, ps)));
+}
+
+TEST(Probability, AGlanceServesOneOperationOnTwoTables) {
+    const auto glance = [](const char *text) { return probability::at_a_glance(stored(text)); };
+    EXPECT_EQ(glance("true"), 1);
+    EXPECT_EQ(glance("a:0.25"), 0.25);
+    EXPECT_EQ(glance("a:0.5 & b:0.5"), 0.25);
+    EXPECT_EQ(glance("a:0.5 | b:0.25"), 0.625);
+    EXPECT_EQ(glance("a:0.5 & !b:0.25"), 0.375);
+    EXPECT_EQ(glance("a:0.5 | !a:0.5"), 0);
+    EXPECT_TRUE(probability::possible(stored("a:1e-200 & b:1e-200"), kMemory));
+}
+
 RC_GTEST_PROP(Probability, GivenIsARatioOfWorlds, ()) {
     const Tree question = *trees(kEvents, 3);
     const Tree evidence = *trees(kEvents, 3);

@@ -24,35 +24,27 @@ double clamped(double p) {
     return std::min(p, 1.0);
 }
 
-// The results of one operation on two tables: a & b, a | b or a & !b.
-struct Pair {
-    Tag junction;
-    Chance a;
-    Chance b;
-};
-
-inline bool is_pair(View formula, Pair &pair) {
-    Tokens tokens(formula);
-    pair.junction = tokens.next().tag;
-    if (pair.junction != Tag::And && pair.junction != Tag::Or)
-        return false;
-    const Token a = tokens.next();
-    if (a.tag != Tag::Event)
-        return false;
-    const bool negated = static_cast<Tag>(*tokens.position()) == Tag::Not;
+// The results of one operation on two tables: a & b, a | b or a & !b. For others, 0.
+double probability_of_pair(View formula) {
+    const Tag junction = lineage::tag_of(formula);
+    if (junction != Tag::And && junction != Tag::Or)
+        return 0;
+    Tokens tokens(formula.substr(1));
+    if (tokens.coming() != Tag::Event)
+        return 0;
+    const Token a = tokens.next_event();
+    const bool negated = tokens.coming() == Tag::Not;
     if (negated)
         tokens.next();
-    const Token b = tokens.next();
-    if (b.tag != Tag::Event || tokens.position() + 1 != formula.data() + formula.size())
-        return false;
-    pair.a = chance_of(a.p);
-    pair.b = negated ? !chance_of(b.p) : chance_of(b.p);
+    if (tokens.coming() != Tag::Event)
+        return 0;
+    const Token b = tokens.next_event();
     // The same event would have the same probability.
-    return a.p != b.p || a.name != b.name;
-}
-
-double probability_of_event(View event) {
-    return lineage::load_probability(event.data() + event.size() - sizeof(double));
+    if (tokens.coming() != Tag::End || (a.p == b.p && a.name == b.name))
+        return 0;
+    const Chance first = chance_of(a.p);
+    const Chance second = negated ? !chance_of(b.p) : chance_of(b.p);
+    return junction == Tag::And ? both(first, second).p : clamped(both(!first, !second).q);
 }
 
 // Runs solve(Problem &) on the formulas in one form. If that is too hard, the other may not be:
@@ -147,21 +139,19 @@ std::optional<double> conditional(Problem &problem, Precision precision) {
 
 }  // namespace
 
-double exact(View formula, std::size_t memory_limit) {
+double at_a_glance(View formula) {
     if (lineage::tag_of(formula) == Tag::Event)
-        return probability_of_event(formula);
-    if (Pair pair{}; is_pair(formula, pair))
-        return pair.junction == Tag::And ? both(pair.a, pair.b).p
-                                         : clamped(both(!pair.a, !pair.b).q);
-    return exact_in_general(formula, memory_limit);
+        return lineage::load_probability(formula.data() + formula.size() - sizeof(double));
+    return lineage::tag_of(formula) == Tag::True ? 1 : probability_of_pair(formula);
+}
+
+double exact(View formula, std::size_t memory_limit) {
+    const double p = at_a_glance(formula);
+    return p > 0 ? p : exact_in_general(formula, memory_limit);
 }
 
 bool possible(View formula, std::size_t memory_limit) {
-    if (lineage::tag_of(formula) == Tag::Event)
-        return probability_of_event(formula) > 0;
-    if (Pair pair{}; is_pair(formula, pair) && pair.a.p > 0 && pair.b.p > 0)
-        return true;
-    return possible_in_general(formula, memory_limit);
+    return at_a_glance(formula) > 0 || possible_in_general(formula, memory_limit);
 }
 
 double logarithm(View formula, std::size_t memory_limit) {

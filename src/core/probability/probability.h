@@ -14,6 +14,9 @@ namespace tpset::probability {
 
 double exact(lineage::View formula, std::size_t memory_limit);
 
+// The same, or 0 if a glance is not enough. It is for an event, and for one operation on two.
+double at_a_glance(lineage::View formula);
+
 // The natural logarithm of that, also where it is too small for a double.
 double logarithm(lineage::View formula, std::size_t memory_limit);
 

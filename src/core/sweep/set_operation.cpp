@@ -48,11 +48,9 @@ class SetOperation final : public Sweep {
                 combine_lineages(coming);
             if (open_.continues_with(coming))
                 continue;
-            if (!windows && !coming.empty() &&
-                !probability::possible(coming.view(), setup_.probability_memory)) {
-                coming.clear();
-                setup_.statistics->dropped++;
-            }
+            const double ended_p = std::exchange(open_p_, 0);
+            if (!windows && !coming.empty())
+                weigh(coming);
 
             open_.replace(ended_, advancer_.position(), *setup_.domain);
             if (ended_.lineage.empty())
@@ -61,6 +59,9 @@ class SetOperation final : public Sweep {
             result.lower = ended_.lower.get();
             result.upper = advancer_.position();
             result.lineage = ended_.lineage.view();
+            result.probability.reset();
+            if (ended_p > 0)
+                result.probability = ended_p;
             if (windows)
                 unpair_lineages(result);
             return true;
@@ -78,6 +79,15 @@ class SetOperation final : public Sweep {
         if (is_crowded_)
             settle_crowd();
         return true;
+    }
+
+    // Empties an impossible lineage. Mostly that test gives the probability as well.
+    void weigh(ByteBuffer &coming) {
+        open_p_ = probability::at_a_glance(coming.view());
+        if (open_p_ == 0 && !probability::possible(coming.view(), setup_.probability_memory)) {
+            coming.clear();
+            setup_.statistics->dropped++;
+        }
     }
 
     [[gnu::noinline]] void form_crowd() {
@@ -103,6 +113,7 @@ class SetOperation final : public Sweep {
     void rewrite_open_row() {
         if (!open_.lineage.empty())
             combine_lineages(open_.lineage);
+        open_p_ = 0;
     }
 
     // A union need not tell its sides apart, so a row that both have is still a loner.
@@ -141,6 +152,7 @@ class SetOperation final : public Sweep {
     Disjunction valid_[2];
     OpenRow open_;
     OpenRow ended_;
+    double open_p_ = 0;  // the open row's probability, or 0 if it is not known
 
     bool is_crowded_ = false;
     Crowd crowd_;
