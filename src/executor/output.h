@@ -53,10 +53,11 @@ class Output {
         }
         if (source == kTime)
             return time_->write(result.lower, result.upper);
-        if (source == kProbability)
-            return Float8GetDatum(probability_of(result));
-        if (source == kProbabilityAsFloat4)
-            return Float4GetDatum(static_cast<float4>(probability_of(result)));
+        if (source == kProbability || source == kProbabilityAsFloat4) {
+            const double p = probability_of(result);
+            return source == kProbability ? Float8GetDatum(p)
+                                          : Float4GetDatum(static_cast<float4>(p));
+        }
 
         const lineage::View formula = source == kLineage        ? result.lineage
                                       : source == kRightLineage ? result.right_lineage

@@ -95,8 +95,8 @@ class RangeCodec {
     }
 
     Datum finish_range(char *end, Cut lower, Cut upper) {
-        constexpr char kLowerFlags[] = {RANGE_LB_INF, RANGE_LB_INC, 0, 0};
-        constexpr char kUpperFlags[] = {0, 0, RANGE_UB_INC, RANGE_UB_INF};
+        static constexpr char kLowerFlags[] = {RANGE_LB_INF, RANGE_LB_INC, 0, 0};
+        static constexpr char kUpperFlags[] = {0, 0, RANGE_UB_INC, RANGE_UB_INF};
         *end++ = static_cast<char>(kLowerFlags[static_cast<int>(lower.edge)] |
                                    kUpperFlags[static_cast<int>(upper.edge)]);
         SET_VARSIZE(built_, end - built_);

@@ -13,7 +13,9 @@ namespace tpset {
 
 // Time is cut just before or just after a point. That makes every kind of range the half-open
 // stretch between two cuts: [1,4] runs from before 1 to after 4, and (1,4) the other way round.
-enum class Edge : std::uint8_t { Beginning, Before, After, End };
+//
+// An edge fills its word: a cut is copied by words, and a load waits for a narrower store.
+enum class Edge : std::uint64_t { Beginning, Before, After, End };
 
 struct Cut {
     std::int64_t point;  // the value itself, or a handle that only the Domain understands
