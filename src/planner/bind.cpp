@@ -88,6 +88,8 @@ class Binder {
     // An expression that the node of a sweep evaluates, or the node above it.
     template <typename T>
     T *over(const Sweep *sweep, const T *expression) const {
+        if (expression == nullptr)
+            return nullptr;
         Node *tree = pg::copy_of(pg::as_node(expression));
         ChangeVarNodes(tree, analyzer::kUnbound, static_cast<int>(sweep->relation), 0);
         tree = with_values(tree, 0);

@@ -21,6 +21,8 @@ class OrderFinder {
         : root_(root), rel_(rel), call_(call), sweep_(call.sweep), wanted_(wanted) {}
 
     ResultOrder find() {
+        if (!has_useful_pathkeys(root_, rel_))
+            return {};
         const Operand &first = *sweep_->operands[kLeft];
         List *orderings = NIL;
         for (int i = 0; i < list_length(first.keys); i++) {
