@@ -98,6 +98,9 @@ sub difference
 	{
 		return if $statement->{may_refuse} || $fast->{state} eq ($plain->{state} // '');
 		return if is_about_data($fast) && ($statement->{can_fail} || is_about_data($plain));
+		return
+		  if $statement->{may_not_fit}
+		  && $fast->{message} =~ /does not fit|out of range|too long|overflow|value for domain/;
 		return "another error: $fast->{message}\nnot: $plain->{message}" if $plain->{state};
 		return "an error that the plain path lacks: $fast->{message}";
 	}

@@ -3,6 +3,7 @@
 #   fast, plain   its text. The plain one reads the call through a WITH query that nothing enters.
 #   sorted        how many of its first columns must come in the same order
 #   can_fail      whether it may raise an error that the plain one does not
+#   may_not_fit   likewise, but only for a value that its result column cannot take
 #   subset        whether it may leave out rows of the plain one
 package Paths::Statements;
 
@@ -146,7 +147,7 @@ sub retyped
 	  map { +{ %$_, type => pick(@{ $_->{family}{types} }, @{ $_->{family}{results} // [] }) } }
 	  @{ $call->{facts} };
 	my $may_not_fit = grep { $_->{type} ne $_->{family}{types}[0] } @facts;
-	return { %$call, facts => \@facts, can_fail => $call->{can_fail} || $may_not_fit };
+	return { %$call, facts => \@facts, may_not_fit => $may_not_fit };
 }
 
 sub random_statement
@@ -168,7 +169,8 @@ sub random_statement
 		plain => $fence . ($statement->{whole} // $statement->{text}) =~ s/\@CALL/q/r,
 		sorted => $statement->{sorted} // 0,
 		subset => defined $statement->{whole},
-		can_fail => $call->{can_fail}
+		can_fail => $call->{can_fail},
+		may_not_fit => $call->{may_not_fit}
 	};
 }
 
