@@ -6,6 +6,9 @@ namespace {
 
 constexpr int kSmallCalls = 5000;
 
+// The two builds differ by less than two runs of one do.
+constexpr int kMoreRuns = 3;
+
 // A backend loads only the library that its database's functions name.
 void install_release(Database &database, const std::filesystem::path &library) {
     database.run("DROP DATABASE IF EXISTS release");
@@ -30,7 +33,7 @@ void release(Bench &bench) {
             check_same(name, released.answer(query).value(), bench.database.answer(query).value());
         Seconds ours;
         Seconds theirs;
-        for (int run = 0; run < bench.runs(); run++) {
+        for (int run = 0; run < kMoreRuns * bench.runs(); run++) {
             keep_best(ours, bench.database.time(query, 1));
             keep_best(theirs, released.time(query, 1));
         }
