@@ -61,7 +61,7 @@ class LawaNode final : public SweepNode {
         output_.forget_group();
     }
 
-    bool produce() override {
+    [[gnu::flatten]] bool produce() override {
         MemoryContext per_tuple = node_->ss.ps.ps_ExprContext->ecxt_per_tuple_memory;
         sweep::Result result;
         while (in_core_within(context_, [&] { return sweep_->next(result); })) {

@@ -26,13 +26,18 @@ class Output {
         // A consumer may have materialized the slot, which then has memory to free.
         if (unlikely(TTS_SHOULDFREE(slot)))
             ExecClearTuple(slot);
-        for (int column = 0; column < column_count_; column++) {
+        // Else each store would force these to be loaded again.
+        Datum *const values = slot->tts_values;
+        bool *const nulls = slot->tts_isnull;
+        const int *const sources = sources_;
+        const int count = column_count_;
+        for (int column = 0; column < count; column++) {
             bool is_null = false;
-            slot->tts_values[column] = value_of(sources_[column], result, is_null);
-            slot->tts_isnull[column] = is_null;
+            values[column] = value_of(sources[column], result, is_null);
+            nulls[column] = is_null;
         }
         slot->tts_flags &= ~TTS_FLAG_EMPTY;
-        slot->tts_nvalid = static_cast<AttrNumber>(column_count_);
+        slot->tts_nvalid = static_cast<AttrNumber>(count);
         return true;
     }
 

@@ -111,7 +111,7 @@ void SortNode::make_sorter() {
 
 // room(size) says where a Row is to be written.
 template <typename Room>
-void SortNode::read_child(Room room) {
+[[gnu::flatten]] void SortNode::read_child(Room room) {
     auto *child = static_cast<PlanState *>(linitial(node_->custom_ps));
     MemoryContext per_tuple = node_->ss.ps.ps_ExprContext->ecxt_per_tuple_memory;
     for (;;) {

@@ -38,7 +38,7 @@ class SetOperation final : public Sweep {
             valid_[side].remove(ticket.plain);
     }
 
-    bool next(Result &result) override {
+    [[gnu::flatten]] bool next(Result &result) override {
         const bool windows = setup_.operation == Operation::Windows;
         while (advance()) {
             ByteBuffer &coming = ended_.lineage;
