@@ -149,14 +149,6 @@ class Tokens {
 
     Tag coming() const { return static_cast<Tag>(*at_); }
 
-    // next(), where an Event is coming.
-    Token next_event() {
-        const std::size_t length = next_number(++at_);
-        const Bytes name = {at_, length};
-        at_ += length + sizeof(double);
-        return {Tag::Event, name, load_probability(name.data() + length)};
-    }
-
     Token next() {
         Token token{static_cast<Tag>(*at_++), {}, 0};
         if (token.is_event() || token.tag == Tag::AtLeast) {

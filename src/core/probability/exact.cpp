@@ -32,13 +32,13 @@ double probability_of_pair(View formula) {
     Tokens tokens(formula.substr(1));
     if (tokens.coming() != Tag::Event)
         return 0;
-    const Token a = tokens.next_event();
+    const Token a = tokens.next();
     const bool negated = tokens.coming() == Tag::Not;
     if (negated)
         tokens.next();
     if (tokens.coming() != Tag::Event)
         return 0;
-    const Token b = tokens.next_event();
+    const Token b = tokens.next();
     // The same event would have the same probability.
     if (tokens.coming() != Tag::End || (a.p == b.p && a.name == b.name))
         return 0;
