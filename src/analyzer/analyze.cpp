@@ -1,13 +1,13 @@
 #include "analyzer/analyze.h"
 
+#include "analyzer/calls/gap.h"
+#include "analyzer/calls/join_condition.h"
+#include "analyzer/calls/operand.h"
+#include "analyzer/calls/result_columns.h"
+#include "analyzer/calls/timeslice.h"
 #include "analyzer/casts.h"
-#include "analyzer/gap.h"
-#include "analyzer/join_condition.h"
-#include "analyzer/operand.h"
 #include "analyzer/reference.h"
-#include "analyzer/result_columns.h"
 #include "analyzer/sql/query.h"
-#include "analyzer/timeslice.h"
 
 extern "C" {
 #include "optimizer/clauses.h"

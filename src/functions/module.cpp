@@ -1,9 +1,9 @@
 // What happens when the library is loaded.
 #include "pg/server.h"
 
-#include "executor/aggregate_spec.h"
-#include "executor/fetch_spec.h"
-#include "executor/lawa_spec.h"
+#include "executor/aggregate/spec.h"
+#include "executor/nodes/fetch_spec.h"
+#include "executor/nodes/lawa_spec.h"
 #include "pg/settings.h"
 #include "planner/hooks.h"
 

@@ -1,6 +1,6 @@
 // The SQL faces of the operations. The planner replaces their calls, so little is left to do here.
 #include "analyzer/call.h"
-#include "analyzer/row_types.h"
+#include "analyzer/calls/row_types.h"
 #include "analyzer/sql/view.h"
 #include "planner/deferred.h"
 

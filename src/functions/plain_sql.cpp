@@ -2,7 +2,7 @@
 #include "functions/arguments.h"
 
 #include "analyzer/sql/view.h"
-#include "executor/range_codec.h"
+#include "executor/codecs/range_codec.h"
 #include "pg/probability_datum.h"
 #include "planner/overlap_join.h"
 

@@ -1,6 +1,6 @@
 #include "planner/bind.h"
 
-#include "analyzer/result_columns.h"
+#include "analyzer/calls/result_columns.h"
 #include "analyzer/symbols.h"
 #include "planner/join_keys.h"
 #include "planner/pair_join.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "analyzer/row_types.h"
+#include "analyzer/calls/row_types.h"
 #include "planner/costs.h"
 #include "planner/create_plan.h"
 #include "planner/filters.h"

@@ -1,6 +1,6 @@
 #include "planner/create_plan.h"
 
-#include "executor/aggregate_spec.h"
+#include "executor/aggregate/spec.h"
 #include "planner/explain.h"
 #include "planner/input_plan.h"
 

@@ -1,8 +1,8 @@
 #include "planner/deferred.h"
 
 #include "analyzer/analyze.h"
+#include "analyzer/calls/row_types.h"
 #include "analyzer/reference.h"
-#include "analyzer/row_types.h"
 
 extern "C" {
 #include "catalog/pg_collation.h"

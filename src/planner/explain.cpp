@@ -1,6 +1,6 @@
 #include "planner/explain.h"
 
-#include "executor/lawa_spec.h"
+#include "executor/nodes/lawa_spec.h"
 
 extern "C" {
 #include "utils/builtins.h"

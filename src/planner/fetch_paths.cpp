@@ -1,7 +1,7 @@
 #include "planner/fetch_paths.h"
 
 #include "analyzer/reference.h"
-#include "executor/fetch_spec.h"
+#include "executor/nodes/fetch_spec.h"
 #include "planner/call_paths.h"
 #include "planner/citus/shipping.h"
 #include "planner/plan_marks.h"

@@ -1,8 +1,8 @@
 #include "planner/pair_join.h"
 
+#include "analyzer/calls/timeslice.h"
 #include "analyzer/casts.h"
 #include "analyzer/reference.h"
-#include "analyzer/timeslice.h"
 #include "pg/settings.h"
 #include "pg/types.h"
 #include "planner/join_keys.h"

@@ -2,7 +2,7 @@
 // server's planner gets only the top one, as a CustomPath.
 #pragma once
 
-#include "executor/lawa_spec.h"
+#include "executor/nodes/lawa_spec.h"
 #include "planner/query_paths.h"
 
 namespace tpset::planner {

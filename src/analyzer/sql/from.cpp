@@ -1,7 +1,7 @@
 #include "analyzer/sql/from.h"
 
+#include "analyzer/calls/operand.h"
 #include "analyzer/casts.h"
-#include "analyzer/operand.h"
 #include "analyzer/sql/grouping.h"
 #include "analyzer/sql/joins.h"
 #include "analyzer/sql/select.h"

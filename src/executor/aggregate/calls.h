@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/span.h"
-#include "executor/aggregate_spec.h"
+#include "executor/aggregate/spec.h"
 
 extern "C" {
 #include "catalog/pg_aggregate.h"

@@ -10,8 +10,8 @@
 // that it can take are listed with their lineages (core/aggregate/outcomes.h). A result row stays
 // open for as long as its values and its lineage stay the same, so the result needs no merging.
 #include "executor/aggregate/aggregation.h"
-#include "executor/server_domain.h"
-#include "executor/sweep_node.h"
+#include "executor/nodes/server_domain.h"
+#include "executor/nodes/sweep_node.h"
 
 extern "C" {
 #include "utils/lsyscache.h"

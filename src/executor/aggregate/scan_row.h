@@ -4,7 +4,7 @@
 
 #include "core/sweep/sweep.h"
 #include "executor/aggregate/thresholds.h"
-#include "executor/input.h"
+#include "executor/nodes/input.h"
 
 namespace tpset::executor {
 

@@ -8,7 +8,7 @@
 
 #include "core/aggregate/valid_rows.h"
 #include "executor/aggregate/calls.h"
-#include "executor/column_codec.h"
+#include "executor/codecs/column_codec.h"
 
 namespace tpset::executor {
 

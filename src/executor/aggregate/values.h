@@ -3,8 +3,8 @@
 
 #include "core/base/byte_buffer.h"
 #include "executor/aggregate/calls.h"
-#include "executor/column_codec.h"
-#include "executor/node.h"
+#include "executor/codecs/column_codec.h"
+#include "executor/nodes/node.h"
 
 namespace tpset::executor {
 

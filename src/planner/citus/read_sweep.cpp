@@ -1,8 +1,8 @@
 // Anyone can write such a query, so nothing in it is taken on trust.
 #include "planner/citus/read_sweep.h"
 
+#include "analyzer/calls/gap.h"
 #include "analyzer/casts.h"
-#include "analyzer/gap.h"
 #include "analyzer/reference.h"
 #include "analyzer/sql/grouping.h"
 #include "planner/citus/catalog.h"

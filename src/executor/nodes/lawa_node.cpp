@@ -1,0 +1,94 @@
+// Custom Scan (LAWA): one TP operation over one or two inputs that are ordered by key and time.
+//
+//     Custom Scan (LAWA)            Operation: Except
+//       -> Custom Scan (TPSort)     or a stock Sort, or an index scan that is in order
+//            -> Seq Scan on c
+//       -> Custom Scan (LAWA)       in order already: no sort between two set operations
+//            -> ...
+//
+// The algorithm is in core/sweep. This node feeds it (input.h), answers its questions
+// (server_domain.h) and turns its results into tuples (output.h). It returns each row as soon as
+// the sweep has passed its end.
+#include "executor/nodes/server_domain.h"
+#include "executor/nodes/server_ruler.h"
+#include "executor/nodes/sweep_node.h"
+
+extern "C" {
+#include "utils/memutils.h"
+}
+
+namespace tpset::executor {
+namespace {
+
+class LawaNode final : public SweepNode {
+  public:
+    static constexpr const char *kName = "LAWA";
+
+    LawaNode(CustomScanState *node, int /*flags*/)
+        : SweepNode(node), own_(unpack<LawaSpec>(spec_.own)) {
+        output_.init(node, own_.operation, spec_.sources, inputs_);
+        domain_.init(node, inputs_, &output_);
+        if (sweep::looks_across_time(own_.operation))
+            ruler_.init(node, inputs_[0]);
+    }
+
+    void rescan() {
+        SweepNode::rescan();
+        ruler_.forget_gap();
+    }
+
+    void explain(ExplainState *out) const {
+        SweepNode::explain(out);
+        if (out->analyze && (statistics_.crowded > 0 || out->format != EXPLAIN_FORMAT_TEXT))
+            ExplainPropertyUInteger("Running State Windows", nullptr, statistics_.crowded, out);
+    }
+
+  private:
+    void open() override {
+        if (own_.operation == sweep::Operation::Episodes)
+            ruler_.evaluate_gap();
+        const sweep::Setup setup = {
+            own_.operation,
+            {inputs_[0].source(), input_count_ > 1 ? inputs_[1].source() : nullptr},
+            &domain_,
+            &statistics_,
+            settings::probability_bytes(),
+            own_.keeps_duplicates,
+            &ruler_,
+            settings::enable_running_state && !list_member_int(spec_.sources, kLineage),
+            settings::enable_running_state && list_member_int(spec_.sources, kProbability)};
+        sweep_ = in_core_within(context_, [&] { return sweep::Sweep::make(setup).release(); });
+        output_.forget_group();
+    }
+
+    [[gnu::flatten]] bool produce() override {
+        MemoryContext per_tuple = node_->ss.ps.ps_ExprContext->ecxt_per_tuple_memory;
+        sweep::Result result;
+        while (in_core_within(context_, [&] { return sweep_->next(result); })) {
+            if (!per_tuple->isReset)
+                MemoryContextReset(per_tuple);
+            MemoryContext outer = MemoryContextSwitchTo(per_tuple);
+            const bool stored = output_.store(result);
+            MemoryContextSwitchTo(outer);
+            if (stored)
+                return true;
+        }
+        return false;
+    }
+
+    LawaSpec own_;
+    Output output_;
+    ServerDomain domain_;
+    ServerRuler ruler_;
+    sweep::Sweep *sweep_ = nullptr;
+};
+
+}  // namespace
+
+const CustomScanMethods kLawaMethods = {LawaNode::kName, NodeState<LawaNode>::create};
+
+SweepNode *lawa_behind(PlanState *node) {
+    return NodeState<LawaNode>::behind(node);
+}
+
+}  // namespace tpset::executor

@@ -1,0 +1,231 @@
+#include "executor/nodes/sweep_node.h"
+
+extern "C" {
+#include "access/parallel.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/ruleutils.h"
+}
+
+namespace tpset::executor {
+
+SweepNode::SweepNode(CustomScanState *node)
+    : node_(node),
+      spec_(unpack<SweepSpec>(plan()->custom_private)),
+      input_count_(list_length(spec_.layouts)),
+      context_(AllocSetContextCreate(CurrentMemoryContext, "sweep", ALLOCSET_START_SMALL_SIZES)),
+      computed_(
+          ExecInitExprList(pg::nth<List>(plan()->custom_exprs, kComputedColumns), &node->ss.ps)),
+      checks_(ExecInitExprList(pg::nth<List>(plan()->custom_exprs, kChecks), &node->ss.ps)) {
+    for (int i = 0; i < list_length(spec_.functions); i++) {
+        const Oid function = list_nth_oid(spec_.functions, i);
+        if (object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) != ACLCHECK_OK)
+            aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(function));
+    }
+    for (int i = 0; i < input_count_; i++)
+        inputs_[i].init(pg::nth<PlanState>(node->custom_ps, i),
+                        unpack<Layout>(pg::nth<List>(spec_.layouts, i)));
+}
+
+TupleTableSlot *SweepNode::next() {
+    PlanState *self = &node_->ss.ps;
+    ExprContext *context = self->ps_ExprContext;
+    context->ecxt_scantuple = node_->ss.ss_ScanTupleSlot;
+    while (unlikely(self->state->es_epq_active != nullptr) ? recheck() : sweep_on()) {
+        if (self->qual != nullptr && !ExecQual(self->qual, context)) {
+            InstrCountFiltered1(self, 1);
+            continue;
+        }
+        return self->ps_ProjInfo != nullptr ? ExecProject(self->ps_ProjInfo)
+                                            : context->ecxt_scantuple;
+    }
+    return ExecClearTuple(self->ps_ProjInfo != nullptr ? self->ps_ResultTupleSlot
+                                                       : context->ecxt_scantuple);
+}
+
+void SweepNode::rescan() {
+    stop();
+    ExecScanReScan(&node_->ss);
+    rescan_children(node_);
+    finished_ = false;
+}
+
+// A call's condition is among the properties, as the user wrote it.
+void SweepNode::explain_expressions(List *ancestors, ExplainState *out) const {
+    List *condition = pg::nth<List>(plan()->custom_exprs, kCondition);
+    if (condition == NIL || list_member(spec_.properties, makeString(pstrdup("Join Condition"))))
+        return;
+    const bool is_join = input_count_ > 1;
+    List *context = set_deparse_context_plan(out->deparse_cxt, node_->ss.ps.plan, ancestors);
+    ExplainPropertyText(is_join ? "Join Filter" : "Having",
+                        deparse_expression(pg::as_node(make_ands_explicit(condition)), context,
+                                           is_join || out->verbose, false),
+                        out);
+}
+
+void SweepNode::explain(ExplainState *out) const {
+    for (int i = 0; i < list_length(spec_.properties); i += 2)
+        ExplainPropertyText(strVal(list_nth(spec_.properties, i)),
+                            strVal(list_nth(spec_.properties, i + 1)), out);
+    if (out->analyze) {
+        ExplainPropertyUInteger("Windows Made", nullptr, statistics_.windows, out);
+        ExplainPropertyUInteger("Windows Dropped", nullptr, statistics_.dropped, out);
+    }
+}
+
+void SweepNode::create_shared(void *memory, ParallelContext *context) {
+    // Without a segment there will be no workers.
+    if (context->seg == nullptr)
+        return;
+    shared_ = static_cast<Shared *>(memory);
+    pg_atomic_init_u32(&shared_->next_partition, 0);
+    pg_atomic_init_u64(&shared_->windows, 0);
+    pg_atomic_init_u64(&shared_->dropped, 0);
+    pg_atomic_init_u64(&shared_->crowded, 0);
+}
+
+void SweepNode::reset_shared(void * /*memory*/) {
+    if (shared_ != nullptr)
+        pg_atomic_write_u32(&shared_->next_partition, 0);
+}
+
+void SweepNode::detach_shared() {
+    if (shared_ == nullptr)
+        return;
+    stop();
+    statistics_ = {pg_atomic_read_u64(&shared_->windows), pg_atomic_read_u64(&shared_->dropped),
+                   pg_atomic_read_u64(&shared_->crowded)};
+    shared_ = nullptr;
+}
+
+// Puts the next row into the scan slot.
+bool SweepNode::sweep_on() {
+    while (open_ || start()) {
+        if (produce()) {
+            if (computed_ != NIL)
+                compute_columns();
+            return true;
+        }
+        stop();
+        finished_ = !claims_partitions();
+    }
+    return false;
+}
+
+bool SweepNode::start() {
+    if (!finished_ && claims_partitions()) {
+        const uint32 partition = pg_atomic_fetch_add_u32(&shared_->next_partition, 1);
+        finished_ = partition >= sort::kPartitions;
+        if (!finished_)
+            select_partition(partition);
+    }
+    if (finished_) {
+        // Under an Append, the next sweep needs the memory.
+        if (shared_ == nullptr || spec_.leads)
+            release_sorts();
+        return false;
+    }
+    open();
+    return open_ = true;
+}
+
+void SweepNode::stop() {
+    close();
+    open_ = false;
+    MemoryContextReset(context_);
+    if (shared_ != nullptr) {
+        pg_atomic_fetch_add_u64(&shared_->windows, static_cast<int64>(statistics_.windows));
+        pg_atomic_fetch_add_u64(&shared_->dropped, static_cast<int64>(statistics_.dropped));
+        pg_atomic_fetch_add_u64(&shared_->crowded, static_cast<int64>(statistics_.crowded));
+        statistics_ = {};
+    }
+}
+
+void SweepNode::compute_columns() {
+    TupleTableSlot *slot = node_->ss.ss_ScanTupleSlot;
+    ExprContext *context = node_->ss.ps.ps_ExprContext;
+    int next = 0;
+    for (int column = 0; column < list_length(spec_.sources); column++) {
+        if (list_nth_int(spec_.sources, column) == kComputed)
+            slot->tts_values[column] = ExecEvalExprSwitchContext(
+                pg::nth<ExprState>(computed_, next++), context, &slot->tts_isnull[column]);
+    }
+
+    for (int i = 0; i < list_length(checks_); i++) {
+        bool is_null = false;
+        const Datum kept =
+            ExecEvalExprSwitchContext(pg::nth<ExprState>(checks_, i), context, &is_null);
+        if (!is_null && !DatumGetBool(kept))
+            ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+                    errmsg("a fact does not fit result column \"%s\" without changing its value",
+                           strVal(list_nth(spec_.checked_names, i))),
+                    errhint("Name the first operand in a string, and give the column a wider type "
+                            "in a column definition list."));
+    }
+}
+
+// Calls on_sort() or on_sweep() for each input that is one of our nodes.
+template <typename OnSort, typename OnSweep>
+void SweepNode::visit_inputs(OnSort on_sort, OnSweep on_sweep) {
+    check_stack_depth();
+    for (int i = 0; i < input_count_; i++) {
+        PlanState *child = inputs_[i].plan;
+        if (inputs_[i].sort != nullptr)
+            on_sort(*inputs_[i].sort);
+        else if (SweepNode *below = lawa_behind(child))
+            on_sweep(*below);
+    }
+}
+
+void SweepNode::select_partition(size_t partition) {
+    visit_inputs([&](SortNode &sort) { sort.select_partition(partition); },
+                 [&](SweepNode &below) {
+                     below.stop();
+                     below.finished_ = false;
+                     below.select_partition(partition);
+                 });
+}
+
+void SweepNode::release_sorts() {
+    visit_inputs([](SortNode &sort) { sort.release(); },
+                 [](SweepNode &below) {
+                     // One that has finished has seen to its own.
+                     if (!below.finished_ || below.shared_ != nullptr) {
+                         below.stop();
+                         below.finished_ = true;
+                         below.release_sorts();
+                     }
+                 });
+}
+
+// When an UPDATE meets a changed row, it rechecks the new version against the very row that it
+// had joined with. That row was saved whole, as for any function in FROM.
+bool SweepNode::recheck() {
+    EPQState *recheck = node_->ss.ps.state->es_epq_active;
+    int relation = 0;
+    if (!bms_get_singleton_member(plan()->custom_relids, &relation) ||
+        recheck->relsubs_rowmark[relation - 1] == nullptr)
+        return sweep_on();
+    if (std::exchange(recheck->relsubs_done[relation - 1], true))
+        return false;
+
+    bool is_null = false;
+    const Datum row = ExecGetJunkAttribute(
+        recheck->origslot, recheck->relsubs_rowmark[relation - 1]->wholeAttNo, &is_null);
+    if (is_null)
+        return false;
+    TupleTableSlot *slot = ExecClearTuple(node_->ss.ss_ScanTupleSlot);
+    for (const TargetEntry *entry : pg::each<TargetEntry>(plan()->custom_scan_tlist)) {
+        const Var *var = castNode(Var, entry->expr);
+        const int column = entry->resno - 1;
+        slot->tts_values[column] = row;
+        slot->tts_isnull[column] = var->varno != relation;
+        if (var->varno == relation && var->varattno != 0)
+            slot->tts_values[column] = GetAttributeByNum(DatumGetHeapTupleHeader(row),
+                                                         var->varattno, &slot->tts_isnull[column]);
+    }
+    ExecStoreVirtualTuple(slot);
+    return true;
+}
+
+}  // namespace tpset::executor
