@@ -1,7 +1,7 @@
 EXTENSION = tpset
 
 # The core knows nothing of PostgreSQL; the rest connects it to the server.
-SERVER_DIRS = pg analyzer planner executor functions
+SERVER_DIRS = pg algebra analyzer rewrite planner executor maintain functions
 CORE_SOURCES := $(sort $(wildcard src/core/*/*.cpp))
 SERVER_SOURCES := $(sort $(wildcard $(foreach d,$(SERVER_DIRS),src/$d/*.cpp src/$d/*/*.cpp)))
 
@@ -26,11 +26,27 @@ PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 
 # Without the server's include path, the core cannot come to depend on it.
-$(CORE_SOURCES:.cpp=.o): override CPPFLAGS := $(filter-out -I/%,$(filter -I% -D%,$(CPPFLAGS)))
+$(CORE_SOURCES:.cpp=.o) build/core.h.gch: override CPPFLAGS := $(filter-out -I/%,$(filter -I% -D%,$(CPPFLAGS)))
+
+# Line numbers are enough for a backtrace or a profile. For a debugger, make DEBUG=-g.
+DEBUG ?= -g1
+override CXXFLAGS := $(filter-out -g,$(CXXFLAGS)) $(DEBUG)
+
+build/core.h.gch: src/core/base/precompiled.h
+build/server.h.gch: src/pg/precompiled.h
+build/%.h.gch:
+	@mkdir -p $(@D)
+	echo '#include "$(patsubst src/%,%,$(firstword $^))"' > $(basename $@)
+	$(COMPILE.cc) -x c++-header -MF $@.d $(basename $@) -o $@
+
+$(CORE_SOURCES:.cpp=.o): build/core.h.gch
+$(CORE_SOURCES:.cpp=.o): private override CXXFLAGS += -include build/core.h
+$(SERVER_SOURCES:.cpp=.o): build/server.h.gch
+$(SERVER_SOURCES:.cpp=.o): private override CXXFLAGS += -include build/server.h
 
 .SECONDEXPANSION:
 $(DATA_built): sql/tpset--%.sql: $$(sort $$(wildcard sql/install/$$*/*.sql))
 	cat $^ > $@
 
--include $(OBJS:.o=.d)
+-include $(OBJS:.o=.d) $(wildcard build/*.gch.d)
 include test/tests.mk $(wildcard test/*/tests.mk) bench/bench.mk scripts/package.mk

@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION tpset UPDATE" to load this file. \quit
