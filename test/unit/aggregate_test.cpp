@@ -5,10 +5,14 @@
 #include <set>
 
 #include "../memory_rows.h"
+#include "core/aggregate/combinations.h"
 #include "core/aggregate/exact_sum.h"
 #include "core/aggregate/tally.h"
 #include "core/aggregate/tournament.h"
 #include "core/base/error.h"
+#include "core/lineage/combine.h"
+#include "core/probability/probability.h"
+#include "support.h"
 
 namespace tpset::test {
 namespace {
@@ -130,6 +134,114 @@ TEST(ExactSum, OverflowsOnlyIfTheResultDoes) {
     EXPECT_THROW(sum.value(), Error);
     sum.add(-1.5e308, 1);
     EXPECT_EQ(sum.value(), 1.5e308);
+}
+
+// Owns the rows that its combinations are of.
+struct Combined {
+    explicit Combined(const std::vector<std::string> &texts) {
+        for (const std::string &text : texts)
+            formulas.push_back(stored(text));
+        views.assign(formulas.begin(), formulas.end());
+        all.find(span_of(views));
+    }
+
+    // A bit for each row that holds.
+    unsigned rows_of(aggregate::Combinations::Id id) const {
+        unsigned rows = 0;
+        for (std::size_t row = 0; row < views.size(); row++)
+            rows |= unsigned{all.holds(id, row)} << row;
+        return rows;
+    }
+
+    template <typename Test>
+    std::vector<aggregate::Combinations::Id> where(Test test) const {
+        std::vector<aggregate::Combinations::Id> ids;
+        for (aggregate::Combinations::Id id = 0; id < all.size(); id++) {
+            if (test(rows_of(id)))
+                ids.push_back(id);
+        }
+        return ids;
+    }
+
+    template <typename Test>
+    std::string lineage_where(Test test) {
+        ByteBuffer out;
+        all.write_lineage(span_of(where(test)), out);
+        return std::string(out.view());
+    }
+
+    std::vector<std::string> formulas;
+    std::vector<lineage::View> views;
+    aggregate::Combinations all{"A hint.", kMemory};
+};
+
+RC_GTEST_PROP(Combinations, AreThoseOfThePossibleWorlds, ()) {
+    constexpr int kEvents = 9;
+    const std::vector<double> ps = pick_probabilities(kEvents);
+    const auto rows = *rc::gen::container<std::vector<Tree>>(
+        *rc::gen::resize(100, rc::gen::inRange(0, 10)), trees(kEvents, *rc::gen::element(0, 2)));
+    const auto salt = *rc::gen::resize(100, rc::gen::arbitrary<std::uint64_t>());
+    const auto is_chosen = [&](unsigned holding) { return hash_word(holding + salt) % 3 == 0; };
+    std::vector<std::string> texts;
+    for (const Tree &row : rows)
+        texts.push_back(row.text(ps));
+    Combined combined(texts);
+    const std::string formula = combined.lineage_where(is_chosen);
+
+    std::vector<std::string> names;
+    for (int i = 0; i < kEvents; i++)
+        names.push_back("e" + std::to_string(i));
+    std::set<unsigned> possible;
+    long double chance = 0;
+    for (unsigned world = 0; world < 1U << kEvents; world++) {
+        long double weight = 1;
+        std::vector<lineage::Token> events;
+        for (int i = 0; i < kEvents; i++) {
+            const bool holds = (world >> i & 1) != 0;
+            weight *= holds ? ps[i] : 1 - static_cast<long double>(ps[i]);
+            events.push_back({lineage::Tag::Event, names[i], holds ? 1.0 : 0.0});
+        }
+        if (weight == 0)
+            continue;
+        unsigned holding = 0;
+        for (std::size_t row = 0; row < rows.size(); row++)
+            holding |= unsigned{rows[row].holds(world)} << row;
+        possible.insert(holding);
+        chance += is_chosen(holding) ? weight : 0;
+        ByteBuffer decided;
+        lineage::reweigh(formula, span_of(events), decided);
+        RC_ASSERT(probability::possible(decided.view(), kMemory) == is_chosen(holding));
+    }
+    RC_ASSERT(combined.all.size() == possible.size());
+    RC_ASSERT(combined.where([&](unsigned holding) { return !possible.count(holding); }).empty());
+    const double p = combined.all.probability(span_of(combined.where(is_chosen)));
+    RC_ASSERT(p < 0 || std::abs(p - chance) < 1e-12);
+}
+
+TEST(Combinations, LineagesLeaveOutRowsThatMakeNoDifference) {
+    Combined free({"c:0.5", "a:0.5", "sure:1", "b:0.5"});
+    EXPECT_EQ(free.lineage_where([](unsigned rows) { return (rows & 3) != 0; }),
+              stored("a:0.5 | c:0.5"));
+    EXPECT_EQ(free.lineage_where([](unsigned rows) { return (rows & 9) == 8; }),
+              stored("b:0.5 & !c:0.5"));
+    Combined exclusive({"a:0.5", "b:0.5 & !a:0.5", "!a:0.5 & !b:0.5"});
+    EXPECT_EQ(exclusive.all.size(), 3U);
+    EXPECT_EQ(exclusive.lineage_where([](unsigned rows) { return rows == 1; }), stored("a:0.5"));
+}
+
+TEST(Combinations, CountOnlyDifferentUncertainLineages) {
+    std::vector<std::string> rows = {"true", "sure:1", "never:0", "e0:0.5"};
+    for (int i = 0; i < 16; i++)
+        rows.push_back("e" + std::to_string(i) + ":0.5");
+    Combined combined(rows);
+    EXPECT_EQ(combined.all.size(), 65536U);
+    const std::string parity =
+        combined.lineage_where([](unsigned holding) { return __builtin_parity(holding >> 4); });
+    EXPECT_LT(parity.size(), 2000U);
+    EXPECT_EQ(probability::exact(parity, kMemory), 0.5);
+
+    rows.emplace_back("bare");
+    EXPECT_EQ(error_of([&] { Combined{rows}; }).condition, Condition::ProgramLimitExceeded);
 }
 
 }  // namespace
