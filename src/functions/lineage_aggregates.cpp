@@ -1,34 +1,34 @@
 // lineage_and(), lineage_or() and lineage_at_least().
 //
-// Their state is an Accumulator as a varlena of type lineage_state, which is changed in place for
+// Their state is a Batch as a varlena of type lineage_state, which is changed in place for
 // as long as it has room. Unlike a state of type internal, that can also travel between shards.
 #include "functions/aggregate.h"
 #include "functions/arguments.h"
 
-#include "core/lineage/accumulator.h"
+#include "core/lineage/batch.h"
 
 using namespace tpset;
-using lineage::Accumulator;
+using lineage::Batch;
 using lineage::Tag;
 
 namespace {
 
-Accumulator *state_argument(FunctionCallInfo fcinfo, int n) {
-    return PG_ARGISNULL(n) ? nullptr : reinterpret_cast<Accumulator *>(PG_GETARG_VARLENA_P(n));
+Batch *state_argument(FunctionCallInfo fcinfo, int n) {
+    return PG_ARGISNULL(n) ? nullptr : reinterpret_cast<Batch *>(PG_GETARG_VARLENA_P(n));
 }
 
-Accumulator *as_varlena(Accumulator *state) {
+Batch *as_varlena(Batch *state) {
     SET_VARSIZE(state, state->size());
     return state;
 }
 
 // Core side.
-Accumulator *added(Accumulator *state, Tag kind, int32 k, lineage::View formula) {
+Batch *added(Batch *state, Tag kind, int32 k, lineage::View formula) {
     if (state != nullptr) {
         state->check_purpose(kind, k);
         return as_varlena(state->add(formula));
     }
-    return as_varlena(Accumulator::make(kind, k, formula));
+    return as_varlena(Batch::make(kind, k, formula.size())->add(formula));
 }
 
 // The server moves a new block into the aggregate's context, and frees the old one.
@@ -38,7 +38,7 @@ Datum accumulate(FunctionCallInfo fcinfo, Tag kind, int32 k) {
         return pg::unchanged_state(fcinfo);
     pg::aggregate_context(fcinfo);
     const lineage::View formula = pg::lineage_argument(fcinfo, last);
-    Accumulator *state = state_argument(fcinfo, 0);
+    Batch *state = state_argument(fcinfo, 0);
     PG_RETURN_POINTER(pg::in_core([&] { return added(state, kind, k, formula); }));
 }
 
@@ -47,8 +47,8 @@ Datum accumulate_internal(FunctionCallInfo fcinfo, Tag kind) {
     if (PG_ARGISNULL(1))
         return pg::unchanged_state(fcinfo);
     const lineage::View formula = pg::lineage_argument(fcinfo, 1);
-    return pg::transition<Accumulator>(fcinfo, [&](Accumulator *state) {
-        Accumulator *next = added(state, kind, 0, formula);
+    return pg::transition<Batch>(fcinfo, [&](Batch *state) {
+        Batch *next = added(state, kind, 0, formula);
         if (state != nullptr && state != next)
             host::release(state);
         return next;
@@ -81,24 +81,23 @@ TPSET_FUNCTION(lineage_or_step) {
 
 TPSET_FUNCTION(lineage_combine) {
     pg::aggregate_context(fcinfo);
-    Accumulator *state = state_argument(fcinfo, 0);
-    const Accumulator *other = state_argument(fcinfo, 1);
+    Batch *state = state_argument(fcinfo, 0);
+    const Batch *other = state_argument(fcinfo, 1);
     PG_RETURN_POINTER(pg::in_core([&] { return as_varlena(state->add(*other)); }));
 }
 
 TPSET_FUNCTION(lineage_final) {
-    const Accumulator *state = state_argument(fcinfo, 0);
+    const Batch *state = state_argument(fcinfo, 0);
     return pg::make_lineage([&](ByteBuffer &out) { state->result(out); });
 }
 
 TPSET_FUNCTION(lineage_state_in) {
     const Bytes text = pg::to_utf8(PG_GETARG_CSTRING(0));
-    PG_RETURN_POINTER(
-        pg::in_core([&] { return as_varlena(Accumulator::parse(text)); }, fcinfo->context));
+    PG_RETURN_POINTER(pg::in_core([&] { return as_varlena(Batch::parse(text)); }, fcinfo->context));
 }
 
 TPSET_FUNCTION(lineage_state_out) {
-    const Accumulator *state = state_argument(fcinfo, 0);
+    const Batch *state = state_argument(fcinfo, 0);
     const Bytes text = pg::printed([&](ByteBuffer &out) { state->print(out); });
     PG_RETURN_CSTRING(pg::from_utf8(text).data());
 }

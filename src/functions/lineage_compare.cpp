@@ -2,8 +2,8 @@
 // order and the hash are part of the format.
 #include "functions/arguments.h"
 
-#include "core/lineage/layout.h"
 #include "core/lineage/order.h"
+#include "core/lineage/part_map.h"
 
 extern "C" {
 #include "common/hashfn.h"
@@ -47,11 +47,11 @@ uint64 hash_of_bytes(Bytes bytes, uint64 seed) {
 
 // A formula that version 1 can hold is hashed as the tree that it is there.
 uint64 hash_of_shared(lineage::View formula, uint64 seed) {
-    const lineage::Layout layout(formula);
-    if (!layout.fits_plain_version())
+    const lineage::PartMap map(formula);
+    if (!map.fits_plain_version())
         return hash_of_bytes(formula, seed);
     ByteBuffer tree;
-    layout.append_tree(tree);
+    map.append_tree(tree);
     return hash_of_bytes(tree.view(), seed);
 }
 

@@ -32,7 +32,7 @@ TPSET_FUNCTION(probability_given) {
 TPSET_FUNCTION(probability_bounds) {
     const lineage::View formula = pg::lineage_argument(fcinfo, 0);
     const double width = PG_GETARG_FLOAT8(1);
-    const probability::Interval bounds =
+    const probability::Enclosure bounds =
         pg::in_core([&] { return probability::bounds(formula, width, probability_bytes()); });
 
     TupleDesc columns = nullptr;

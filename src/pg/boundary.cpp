@@ -70,6 +70,8 @@ Failure describe_current_exception() noexcept {
     } catch (const std::exception &error) {
         // The standard library's own complaints are about sizes.
         failure = {ERRCODE_PROGRAM_LIMIT_EXCEEDED, try_copy(error.what()), nullptr, nullptr};
+    } catch (...) {
+        return {ERRCODE_INTERNAL_ERROR, "unrecognized C++ exception", nullptr, nullptr};
     }
     return failure.message == nullptr ? kOutOfMemory : failure;
 }

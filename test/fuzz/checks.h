@@ -7,9 +7,9 @@
 
 #include "core/base/error.h"
 #include "core/lineage/combine.h"
-#include "core/lineage/layout.h"
 #include "core/lineage/order.h"
 #include "core/lineage/parse.h"
+#include "core/lineage/part_map.h"
 #include "core/lineage/print.h"
 #include "core/probability/probability.h"
 
@@ -23,7 +23,7 @@ inline void require(bool holds) {
 // An exception from here is a finding too.
 inline void check_round_trips(lineage::View formula) {
     // A few hundred bytes can stand for the largest tree, which takes seconds to write.
-    const bool large = lineage::Layout(formula).tree_size() > 1 << 16;
+    const bool large = lineage::PartMap(formula).tree_size() > 1 << 16;
     ByteBuffer again;
     for (const auto sharing : {lineage::Sharing::Shared, lineage::Sharing::Expanded}) {
         if (large && sharing == lineage::Sharing::Expanded)

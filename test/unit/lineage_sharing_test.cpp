@@ -198,7 +198,7 @@ TEST(Counts, AccumulateInBatchesAndTravelAsText) {
     }
     ByteBuffer travelling;
     halves[1].block->print(travelling);
-    halves[1].block.reset(lineage::Accumulator::parse(travelling.view()));
+    halves[1].block.reset(lineage::Batch::parse(travelling.view()));
     halves[0].add(*halves[1].block);
     EXPECT_TRUE(halves[0].result() == stored(text + ")"));
 }

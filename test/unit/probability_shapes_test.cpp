@@ -31,7 +31,7 @@ TEST(Shapes, HaveTheProbabilitiesOfTheirWorlds) {
         ASSERT_EQ(probability::possible(formula, kMemory), expected > 0);
         const double log = probability::logarithm(formula, kMemory);
         ASSERT_TRUE(expected == 0 ? log == -INFINITY : std::fabs(log - std::log(expected)) < 1e-10);
-        const probability::Interval bounds = probability::bounds(formula, 0.01, kMemory);
+        const probability::Enclosure bounds = probability::bounds(formula, 0.01, kMemory);
         ASSERT_TRUE(bounds.low <= expected * (1 + 1e-17L) &&
                     expected <= bounds.high * (1 + 1e-17L));
         ASSERT_NEAR(probability::sample(formula, 0.1, 1e-9, seed), static_cast<double>(expected),
@@ -188,7 +188,8 @@ TEST(Joins, OfHierarchicalQueriesFactorIntoTrees) {
         for (const std::string &term : answer.terms)
             text.append("|").append(term);
         const std::string formula = stored(text);
-        Problem problem({formula}, Purpose::Probability, kMemory, probability::Form::Factored);
+        Problem problem({formula}, Purpose::Probability, kMemory,
+                        probability::CircuitForm::Factored);
         EXPECT_TRUE(near(exact(formula, 65536 + 1024 * problem.events.size()), answer.p))
             << "seed " << seed;
         if (answer.terms.size() > 3 * problem.events.size()) {
@@ -265,7 +266,8 @@ TEST(Joins, KeepTheirMeaningWhenFactored) {
         const std::vector<double> ps(8 + seed % 3, 0.2);
         const std::string formula = stored(dnf.text(ps));
         factored +=
-            Problem({formula}, Purpose::Probability, kMemory, probability::Form::Factored).factored
+            Problem({formula}, Purpose::Probability, kMemory, probability::CircuitForm::Factored)
+                    .factored
                 ? 1
                 : 0;
         ASSERT_TRUE(near(exact(formula, kMemory), weigh(dnf, ps))) << "seed " << seed;

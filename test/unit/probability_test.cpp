@@ -220,7 +220,7 @@ TEST(Bounds, HoldAtEveryThreshold) {
                 terms.back().push_back(literal);
         }
         for (const double threshold : {1.0, 0.1, 0.01, 0.001}) {
-            const probability::Interval found = bound_none_of(circuit, terms, threshold, budget);
+            const probability::Enclosure found = bound_none_of(circuit, terms, threshold, budget);
             EXPECT_LE(found.low, none + 1e-12) << "seed " << seed;
             EXPECT_GE(found.high, none - 1e-12) << "seed " << seed;
         }
@@ -237,7 +237,7 @@ TEST(Bounds, HoldForNestedFormulas) {
         const Tree tree = {'&', 0, {a, seed % 2 == 0 ? b : Tree{'!', 0, {b}}}};
         const std::vector<double> ps = random_probabilities(random, 22, 0.15);
         const double expected = by_diagram(tree, ps);
-        const probability::Interval found =
+        const probability::Enclosure found =
             probability::bounds(stored(tree.text(ps)), 0.02, kMemory);
         EXPECT_TRUE(found.low <= expected && expected <= found.high) << "seed " << seed;
         EXPECT_LE(found.high - found.low, 0.02);
@@ -257,7 +257,7 @@ TEST(Hard, BoundsAndSamplesGoWhereTheExactMethodCannot) {
     EXPECT_EQ(error.condition, Condition::ConfigurationLimitExceeded);
     EXPECT_NE(error.hint.find("probability_bounds(), probability_estimate()"), std::string::npos);
 
-    const probability::Interval found = probability::bounds(formula, 0.005, kMemory);
+    const probability::Enclosure found = probability::bounds(formula, 0.005, kMemory);
     EXPECT_LE(found.high - found.low, 0.005);
     EXPECT_TRUE(found.low > 0.05 && found.high < 0.95);
     EXPECT_NEAR(probability::sample(formula, 0.01, 0.001, 0), (found.low + found.high) / 2, 0.0125);

@@ -12,7 +12,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/lineage/accumulator.h"
+#include "core/lineage/batch.h"
 #include "core/lineage/parse.h"
 #include "core/lineage/print.h"
 
@@ -32,15 +32,13 @@ inline std::string printed(Bytes formula, lineage::Notation notation = lineage::
     return std::string(out.view());
 }
 
-// Owns an accumulator's block.
+// Owns a batch's block.
 struct Accumulated {
-    Accumulated(lineage::Tag kind, int k)
-        : block(lineage::Accumulator::make(
-              kind, k, kind == lineage::Tag::And ? lineage::kTrue : lineage::kFalse)) {}
+    Accumulated(lineage::Tag kind, int k) : block(lineage::Batch::make(kind, k)) {}
 
     template <typename T>
     void add(const T &more) {
-        if (lineage::Accumulator *next = block->add(more); next != block.get())
+        if (lineage::Batch *next = block->add(more); next != block.get())
             block.reset(next);
     }
 
@@ -53,7 +51,7 @@ struct Accumulated {
     struct Release {
         void operator()(void *memory) const { host::release(memory); }
     };
-    std::unique_ptr<lineage::Accumulator, Release> block;
+    std::unique_ptr<lineage::Batch, Release> block;
 };
 
 // The Error that `action` throws.

@@ -17,7 +17,7 @@ void Events::add_all(View formula) {
 
 EventId Events::look_up(Bytes name, std::uint32_t hash) {
     for (; indexed_ < size(); indexed_++)
-        index_.intern(events_[indexed_].hash, indexed_, [](EventId /*other*/) { return false; });
+        index_.add(events_[indexed_].hash, indexed_);
     const EventId id = index_.intern(
         hash, size(), [&](EventId other) { return events_[other].token.name == name; });
     if (id == size())

@@ -4,7 +4,7 @@
 #include "core/base/pacer.h"
 #include "core/base/small_vector.h"
 #include "core/lineage/graph.h"
-#include "core/lineage/layout.h"
+#include "core/lineage/part_map.h"
 
 namespace tpset::lineage {
 
@@ -151,7 +151,7 @@ void Graph::write(NodeId root, ByteBuffer &out) {
         out.truncate(out.size() - 1);
     } else if (!writer.has_count && writer.is_small()) {
         ByteBuffer tree;
-        Layout(out.view()).append_tree(tree);
+        PartMap(out.view()).append_tree(tree);
         out.assign(tree.view());
     }
     check_size(out.size());

@@ -5,7 +5,7 @@
 
 #include "core/base/memory.h"
 #include "core/base/pacer.h"
-#include "core/lineage/layout.h"
+#include "core/lineage/part_map.h"
 
 namespace tpset::lineage {
 namespace {
@@ -65,9 +65,9 @@ class Cursor {
     }
 
     std::size_t definition_end() {
-        if (!layout_)
-            layout_.emplace(formula_);
-        return layout_->part_at(definition()).end;
+        if (!map_)
+            map_.emplace(formula_);
+        return map_->part_at(definition()).end;
     }
 
     // `end` is that of the definition.
@@ -108,7 +108,7 @@ class Cursor {
 
     View formula_;
     std::size_t at_;
-    std::optional<Layout> layout_;
+    std::optional<PartMap> map_;
     Vector<Detour> detours_;
 };
 

@@ -3,7 +3,7 @@
 #include <iterator>
 
 #include "core/base/pacer.h"
-#include "core/lineage/layout.h"
+#include "core/lineage/part_map.h"
 
 namespace tpset::lineage {
 
@@ -11,8 +11,8 @@ Outline::Outline(View formula, bool expand) : whole_(formula) {
     if (!is_shared(formula) && (expand || is_event(formula)))
         return;
     if (expand) {
-        if (const Layout layout(formula); layout.fits_plain_version()) {
-            layout.append_tree(terms_);
+        if (const PartMap map(formula); map.fits_plain_version()) {
+            map.append_tree(terms_);
             whole_ = terms_.view();
             return;
         }

@@ -9,9 +9,9 @@ namespace {
 
 constexpr const char *kPartHint = "Define each part before its use: $1 = a | b; $1 & !(c & $1).";
 
-class Parser {
+class TextParser {
   public:
-    explicit Parser(Bytes text) : size_(text.size()), scanner_(text) {}
+    explicit TextParser(Bytes text) : size_(text.size()), scanner_(text) {}
 
     void parse(ByteBuffer &out) {
         Symbol symbol = next();
@@ -237,7 +237,7 @@ void parse_text(Bytes text, ByteBuffer &out) {
             return check_size(out.size());
         }
     }
-    Parser(text).parse(out);
+    TextParser(text).parse(out);
 }
 
 }  // namespace tpset::lineage

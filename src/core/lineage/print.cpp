@@ -6,9 +6,9 @@
 #include "core/base/small_vector.h"
 #include "core/base/text.h"
 #include "core/lineage/graph.h"
-#include "core/lineage/layout.h"
 #include "core/lineage/names.h"
 #include "core/lineage/outline.h"
+#include "core/lineage/part_map.h"
 
 namespace tpset::lineage {
 namespace {
@@ -228,9 +228,9 @@ void print_json(View formula, Sharing sharing, ByteBuffer &out) {
 
 void print_binary(View formula, Sharing sharing, ByteBuffer &out) {
     if (sharing == Sharing::Expanded && is_shared(formula)) {
-        if (const Layout layout(formula); layout.fits_plain_version()) {
+        if (const PartMap map(formula); map.fits_plain_version()) {
             out.push_back(kPlainVersion);
-            return layout.append_tree(out);
+            return map.append_tree(out);
         }
     }
     out.push_back(is_shared(formula) ? kSharedVersion : kPlainVersion);

@@ -16,9 +16,9 @@
 namespace tpset::probability {
 namespace {
 
-constexpr Interval kAnything = {0, 1};
+constexpr Enclosure kAnything = {0, 1};
 
-Interval operator&(Interval a, Interval b) {
+Enclosure operator&(Enclosure a, Enclosure b) {
     return {std::max(a.low, b.low), std::min(a.high, b.high)};
 }
 
@@ -29,53 +29,54 @@ class Estimator {
     Estimator(Circuit &circuit, int level, Budget &effort)
         : circuit_(circuit), level_(level), effort_(effort) {}
 
-    Interval estimate(Literal root) { return estimate(root, level_ / 2 + 1, 0); }
+    Enclosure estimate(Literal root) { return estimate(root, level_ / 2 + 1, 0); }
 
   private:
     static constexpr int kMaxDepth = 500;
     static constexpr std::size_t kMaxExpansion = 64;
 
-    Interval estimate(Literal root, int splits, int depth) {
+    Enclosure estimate(Literal root, int splits, int depth) {
         const Node node = node_of(root);
         if (!circuit_.is_gate(node)) {
             const auto p = static_cast<double>(circuit_.chance(root).p);
             return {p, p};
         }
         host::poll_stack();
-        const Interval gate =
+        const Enclosure gate =
             depth > kMaxDepth ? kAnything : estimate_gate(node, splits, depth + 1);
-        return is_negated(root) ? Interval{1 - gate.high, 1 - gate.low} : gate;
+        return is_negated(root) ? Enclosure{1 - gate.high, 1 - gate.low} : gate;
     }
 
     // Markov's inequality, for the weight of the true inputs and for that of the false ones.
-    Interval estimate_count(Node gate, int splits, int depth) {
+    Enclosure estimate_count(Node gate, int splits, int depth) {
         const Vector<Literal> inputs = circuit_.copy_of_inputs(gate);
         const auto k = static_cast<double>(circuit_.least(gate));
-        Interval mean = {0, 0};
+        Enclosure mean = {0, 0};
         TotalWeight spare = 1 - circuit_.least(gate);
         for (std::size_t i = 0; i < inputs.size(); i++) {
             effort_.spend(sizeof(Literal));
-            const Interval one = estimate(inputs[i], splits, depth);
+            const Enclosure one = estimate(inputs[i], splits, depth);
             const std::int64_t weight = std::min(circuit_.weights(gate)[i], circuit_.least(gate));
             mean = {mean.low + static_cast<double>(weight) * one.low,
                     mean.high + static_cast<double>(weight) * one.high};
             spare += weight;
         }
         const double rounding = mean.low * static_cast<double>(inputs.size()) * DBL_EPSILON;
-        return Interval{(mean.low - rounding - k + 1) / static_cast<double>(spare), mean.high / k} &
+        return Enclosure{(mean.low - rounding - k + 1) / static_cast<double>(spare),
+                         mean.high / k} &
                kAnything;
     }
 
-    Interval estimate_gate(Node gate, int splits, int depth) {
+    Enclosure estimate_gate(Node gate, int splits, int depth) {
         if (circuit_.is_count(gate))
             return estimate_count(gate, splits, depth);
         if (const Literal simpler = propagate(circuit_, gate); simpler != literal_of(gate))
             return estimate(simpler, splits, depth);
 
         if (const Vector<Literal> parts = independent_parts(circuit_, gate); parts.size() > 1) {
-            Interval product = {1, 1};
+            Enclosure product = {1, 1};
             for (const Literal part : parts) {
-                const Interval factor = estimate(part, splits, depth);
+                const Enclosure factor = estimate(part, splits, depth);
                 product = {product.low * factor.low, product.high * factor.high};
             }
             return product;
@@ -97,9 +98,9 @@ class Estimator {
 
         // Fréchet's bounds hold however the inputs depend on each other.
         nested.push_back(circuit_.conjunction(span_of(flat)));
-        Interval all = {1, 1};
+        Enclosure all = {1, 1};
         for (const Literal input : nested) {
-            const Interval one = estimate(input, 0, depth);
+            const Enclosure one = estimate(input, 0, depth);
             all = {std::max(0.0, all.low + one.low - 1), std::min(all.high, one.high)};
         }
         return all;
@@ -107,12 +108,13 @@ class Estimator {
 
     // A nested input is an OR. Its negation joins the other inputs, one level flatter:
     // P(rest & input) = P(rest) - P(rest & !input).
-    Interval split(Vector<Literal> &flat, const Vector<Literal> &nested, int splits, int depth) {
+    Enclosure split(Vector<Literal> &flat, const Vector<Literal> &nested, int splits, int depth) {
         flat.insert(flat.end(), nested.begin() + 1, nested.end());
         const Literal rest = circuit_.conjunction(span_of(flat));
-        const Interval whole = estimate(rest, splits, depth);
-        const Interval other = estimate(circuit_.conjunction(rest, !nested.front()), splits, depth);
-        return Interval{whole.low - other.high, whole.high - other.low} & kAnything;
+        const Enclosure whole = estimate(rest, splits, depth);
+        const Enclosure other =
+            estimate(circuit_.conjunction(rest, !nested.front()), splits, depth);
+        return Enclosure{whole.low - other.high, whole.high - other.low} & kAnything;
     }
 
     // The literal as an OR of terms, if a few will do.
@@ -166,14 +168,14 @@ class Narrowing {
           width_(width),
           rounding_(static_cast<double>(formula.size()) * DBL_EPSILON) {}
 
-    Interval known() const { return known_; }
+    Enclosure known() const { return known_; }
 
     bool run_round(std::size_t effort) {
         try {
             // With no room for rounding, the exact value has to stand for itself.
             const double p = exact(formula_, effort);
             const double margin = std::min(p * rounding_, width_ / 4);
-            known_ = Interval{p - margin, p + margin} & kAnything;
+            known_ = Enclosure{p - margin, p + margin} & kAnything;
             if (p < DBL_MIN && possible(formula_, effort))
                 known_ = {std::nextafter(known_.low, 0), std::nextafter(known_.high, 1)};
             if (!narrow_enough())
@@ -194,9 +196,9 @@ class Narrowing {
             Problem problem({formula_}, Purpose::Probability, effort);
             Solver(problem.circuit, problem.tape).settle_easy_modules(problem.roots[0]);
             for (; level_ < kMaxLevel && !narrow_enough(); level_++) {
-                const Interval found =
+                const Enclosure found =
                     Estimator(problem.circuit, level_, problem.budget).estimate(problem.roots[0]);
-                known_ = known_ & Interval{found.low - rounding_, found.high + rounding_};
+                known_ = known_ & Enclosure{found.low - rounding_, found.high + rounding_};
             }
             return narrow_enough();
         } catch (const OverBudget &) {
@@ -207,13 +209,13 @@ class Narrowing {
     lineage::View formula_;
     double width_;
     double rounding_;
-    Interval known_ = kAnything;
+    Enclosure known_ = kAnything;
     int level_ = 0;
 };
 
 }  // namespace
 
-Interval bounds(lineage::View formula, double width, std::size_t memory_limit) {
+Enclosure bounds(lineage::View formula, double width, std::size_t memory_limit) {
     if (!(width >= 0))
         throw Error(Condition::InvalidParameterValue,
                     "width must be 0 or more, not " + number_text(width));

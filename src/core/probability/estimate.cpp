@@ -66,7 +66,7 @@ std::optional<Literal> multiply_out(Circuit &circuit, Literal root) {
 // Each try at sampling has its own share of delta.
 std::optional<double> by_sampling(lineage::View formula, double error, double delta,
                                   std::uint64_t seed) {
-    Problem problem({formula}, Purpose::Probability, SIZE_MAX, Form::Factored);
+    Problem problem({formula}, Purpose::Probability, SIZE_MAX, CircuitForm::Factored);
     Circuit &circuit = problem.circuit;
     Solver(circuit, problem.tape, Precision::absolute())
         .settle_easy_modules(problem.roots[0], true);

@@ -15,36 +15,10 @@ namespace tpset::probability {
 namespace {
 
 using lineage::EventId;
-using lineage::Tag;
-using lineage::Token;
-using lineage::Tokens;
 using lineage::View;
 
 double clamped(double p) {
     return std::min(p, 1.0);
-}
-
-// The results of one operation on two tables: a & b, a | b or a & !b. For others, 0.
-double probability_of_pair(View formula) {
-    const Tag junction = lineage::tag_of(formula);
-    if (junction != Tag::And && junction != Tag::Or)
-        return 0;
-    Tokens tokens(formula.substr(1));
-    if (tokens.coming() != Tag::Event)
-        return 0;
-    const Token a = tokens.next();
-    const bool negated = tokens.coming() == Tag::Not;
-    if (negated)
-        tokens.next();
-    if (tokens.coming() != Tag::Event)
-        return 0;
-    const Token b = tokens.next();
-    // The same event would have the same probability.
-    if (tokens.coming() != Tag::End || (a.p == b.p && a.name == b.name))
-        return 0;
-    const Chance first = chance_of(a.p);
-    const Chance second = negated ? !chance_of(b.p) : chance_of(b.p);
-    return junction == Tag::And ? both(first, second).p : clamped(both(!first, !second).q);
 }
 
 // Runs solve(Problem &) on the formulas in one form. If that is too hard, the other may not be:
@@ -56,7 +30,7 @@ auto in_either_form(std::initializer_list<View> formulas, Purpose purpose, std::
     bool factored = false;
     try {
         Problem problem(formulas, purpose, memory_limit,
-                        factor_first ? Form::Factored : Form::AsWritten);
+                        factor_first ? CircuitForm::Factored : CircuitForm::AsWritten);
         factored = problem.factored;
         return solve(problem);
     } catch (const OverBudget &) {
@@ -64,7 +38,7 @@ auto in_either_form(std::initializer_list<View> formulas, Purpose purpose, std::
             throw;
     }
     Problem problem(formulas, purpose, memory_limit,
-                    factor_first ? Form::AsWritten : Form::Factored);
+                    factor_first ? CircuitForm::AsWritten : CircuitForm::Factored);
     if (!factor_first && !problem.factored)
         problem.budget.give_up();
     return solve(problem);
@@ -138,12 +112,6 @@ std::optional<double> conditional(Problem &problem, Precision precision) {
 }
 
 }  // namespace
-
-double at_a_glance(View formula) {
-    if (lineage::tag_of(formula) == Tag::Event)
-        return lineage::load_probability(formula.data() + formula.size() - sizeof(double));
-    return lineage::tag_of(formula) == Tag::True ? 1 : probability_of_pair(formula);
-}
 
 double exact(View formula, std::size_t memory_limit) {
     const double p = at_a_glance(formula);

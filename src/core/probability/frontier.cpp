@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "core/base/hash.h"
+#include "core/probability/count_distribution.h"
 #include "core/probability/schedule.h"
-#include "core/probability/tally.h"
 
 namespace tpset::probability {
 namespace {
@@ -73,7 +73,7 @@ class Frontier {
     }
 
     Value run() {
-        Tally<Number> tally = Tally<Number>::of(
+        CountDistribution<Number> tally = CountDistribution<Number>::of(
             circuit_, span_of(schedule_.set_aside), schedule_.first_low, schedule_.first_high,
             precision_, [&](std::size_t n) { pay(n * kWorkPerProduct); });
         Layer layer = {{{tally.first, tally.chances.size(), 0}}, std::move(tally.chances), {}};

@@ -2,6 +2,7 @@
 
 #include "core/base/pacer.h"
 #include "core/base/small_vector.h"
+#include "core/probability/probability.h"
 #include "core/probability/problem.h"
 
 namespace tpset::probability {
@@ -97,7 +98,7 @@ ChanceIn<Number> expand(const Program &program, SmallVector<ChanceIn<Number>, 16
 
 // Tries the world in which each event goes the way that its first occurrence would like, except
 // that the bits of `setting` decide the repeated ones. For the others there is no better way.
-bool holds_in_hopeful_world(const Program &program, std::optional<unsigned> setting) {
+bool holds_in_best_world(const Program &program, std::optional<unsigned> setting) {
     enum class State : char { Open, False, True };
     SmallVector<State, 16> states;
     for (EventId id = 0; id < program.events.size(); id++) {
@@ -117,6 +118,29 @@ bool holds_in_hopeful_world(const Program &program, std::optional<unsigned> sett
         return states[id] == State::True ? kAlways : kNever;
     });
     return outcome.p > 0;
+}
+
+// The results of one operation on two tables: a & b, a | b or a & !b. For others, 0.
+double probability_of_pair(View formula) {
+    const Tag junction = lineage::tag_of(formula);
+    if (junction != Tag::And && junction != Tag::Or)
+        return 0;
+    Tokens tokens(formula.substr(1));
+    if (tokens.coming() != Tag::Event)
+        return 0;
+    const Token a = tokens.next();
+    const bool negated = tokens.coming() == Tag::Not;
+    if (negated)
+        tokens.next();
+    if (tokens.coming() != Tag::Event)
+        return 0;
+    const Token b = tokens.next();
+    // The same event would have the same probability.
+    if (tokens.coming() != Tag::End || (a.p == b.p && a.name == b.name))
+        return 0;
+    const Chance first = chance_of(a.p);
+    const Chance second = negated ? !chance_of(b.p) : chance_of(b.p);
+    return junction == Tag::And ? both(first, second).p : std::min(both(!first, !second).q, 1.0);
 }
 
 // An AND or OR of nothing but events, as projections make. Being canonical, it repeats none.
@@ -151,6 +175,12 @@ bool plainly_possible(View formula) {
 
 }  // namespace
 
+double at_a_glance(View formula) {
+    if (lineage::tag_of(formula) == Tag::Event)
+        return lineage::load_probability(formula.data() + formula.size() - sizeof(double));
+    return lineage::tag_of(formula) == Tag::True ? 1 : probability_of_pair(formula);
+}
+
 template <typename Number>
 std::optional<ChanceIn<Number>> chance_in_place(View formula) {
     if (lineage::is_shared(formula))
@@ -179,12 +209,12 @@ std::optional<bool> possible_in_place(View formula) {
     if (lineage::is_shared(formula))
         return std::nullopt;
     const Program program(formula, SIZE_MAX);
-    if (holds_in_hopeful_world(program, std::nullopt))
+    if (holds_in_best_world(program, std::nullopt))
         return true;
     if (program.events.repeated() > kFewRepeats)
         return std::nullopt;
     for (unsigned setting = 0; setting < 1U << program.events.repeated(); setting++) {
-        if (holds_in_hopeful_world(program, setting))
+        if (holds_in_best_world(program, setting))
             return true;
     }
     return false;

@@ -1,5 +1,11 @@
-// The formulas that the operations make by the million repeat no event or a few. They are
-// evaluated where they lie, with no circuit. For any other formula these give nothing.
+// All the shortcuts to a formula's probability. The formulas that the operations make by the
+// million are evaluated where they lie, with no circuit, by the first way that fits:
+//
+//     a,  a & !b                      at_a_glance(), from their bytes
+//     a | b | c                       in one pass
+//     at most five events repeat      in one pass for each setting of those
+//
+// For any other formula these give nothing.
 #pragma once
 
 #include <optional>

@@ -8,6 +8,7 @@
 #include <tuple>
 
 #include "core/base/hash.h"
+#include "core/base/hash_table.h"
 #include "core/base/small_vector.h"
 
 namespace tpset::probability {
@@ -19,53 +20,39 @@ constexpr int kMaxAttempts = 32;
 // The table entries that can be computed in the time of one edge look-up, twice over.
 constexpr double kEntriesPerLookup = 6;
 
+struct Edge {
+    std::uint64_t ends = 0;
+
+    bool is_free() const { return ends == 0; }
+    std::uint64_t hash() const { return hash_word(ends); }
+    auto is_same() const {
+        return [this](Edge other) { return ends == other.ends; };
+    }
+};
+
 class EdgeSet {
   public:
     explicit EdgeSet(Budget &budget) : budget_(budget) {}
 
     bool contains(std::uint32_t a, std::uint32_t b) const {
-        return slots_[find(slots_, key(a, b))] != 0;
+        const Edge edge = between(a, b);
+        return edges_.find(edge.hash(), edge.is_same()) != nullptr;
     }
 
     // Returns whether the edge is new.
     bool insert(std::uint32_t a, std::uint32_t b) {
-        if (2 * used_ >= slots_.size())
-            grow();
-        std::uint64_t &slot = slots_[find(slots_, key(a, b))];
-        if (slot != 0)
-            return false;
-        slot = key(a, b);
-        used_++;
-        return true;
+        budget_.spend(edges_.growth());
+        const Edge edge = between(a, b);
+        return std::exchange(edges_.find_or_add(edge.hash(), edge.is_same()), edge).is_free();
     }
 
   private:
-    static std::uint64_t key(std::uint32_t a, std::uint32_t b) {
-        return std::uint64_t{std::max(a, b)} << 32 | std::min(a, b);
-    }
-
-    static std::size_t find(const Vector<std::uint64_t> &slots, std::uint64_t edge) {
-        const std::size_t mask = slots.size() - 1;
-        std::size_t i = hash_word(edge) & mask;
-        while (slots[i] != 0 && slots[i] != edge)
-            i = (i + 1) & mask;
-        return i;
-    }
-
-    void grow() {
-        const std::size_t size = std::max<std::size_t>(256, 2 * slots_.size());
-        budget_.spend((size - slots_.size()) * sizeof(std::uint64_t));
-        Vector<std::uint64_t> slots(size);
-        for (const std::uint64_t edge : slots_) {
-            if (edge != 0)
-                slots[find(slots, edge)] = edge;
-        }
-        slots_.swap(slots);
+    static Edge between(std::uint32_t a, std::uint32_t b) {
+        return {std::uint64_t{std::max(a, b)} << 32 | std::min(a, b)};
     }
 
     Budget &budget_;
-    Vector<std::uint64_t> slots_;
-    std::size_t used_ = 0;
+    HashTable<Edge> edges_;
 };
 
 // The root is left out of the graph: it is never eliminated, and adds one bit to most tables.

@@ -34,13 +34,13 @@ struct Influence {
 // In the order in which the events first occur.
 Vector<Influence> influences(lineage::View formula, std::size_t memory_limit);
 
-struct Interval {
+struct Enclosure {
     double low;
     double high;
 };
 
 // Certain to hold the probability, and at most `width` wide.
-Interval bounds(lineage::View formula, double width, std::size_t memory_limit);
+Enclosure bounds(lineage::View formula, double width, std::size_t memory_limit);
 
 // Within `epsilon` of the probability, with confidence 1 - `delta`. Needs no limit: its memory
 // is linear in the formula.

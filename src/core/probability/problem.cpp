@@ -21,9 +21,9 @@ struct Part {
     Literal literal = Literal::True;
 };
 
-class Translator {
+class CircuitBuilder {
   public:
-    Translator(Problem &problem, Purpose purpose, Form form)
+    CircuitBuilder(Problem &problem, Purpose purpose, CircuitForm form)
         : problem_(problem), purpose_(purpose), form_(form), factoring_(problem.circuit) {}
 
     void count_events(lineage::View formula) {
@@ -154,7 +154,7 @@ class Translator {
     // A term of a junction gets no gate yet, since factoring may do away with it.
     bool close_as_term() {
         const Open &open = open_.back();
-        if (form_ != Form::Factored || open_.size() < 2 || open.tag == Tag::AtLeast ||
+        if (form_ != CircuitForm::Factored || open_.size() < 2 || open.tag == Tag::AtLeast ||
             inputs_of(open).empty() || terms_.size() > open.first_term)
             return false;
         const bool negated = open_[open_.size() - 2].tag == Tag::Not;
@@ -186,7 +186,7 @@ class Translator {
     }
 
     Literal conjunction(const Open &open) {
-        if (form_ == Form::Factored) {
+        if (form_ == CircuitForm::Factored) {
             if (const auto factored = factoring_.factor(inputs_of(open), terms_, open.first_term)) {
                 problem_.factored = true;
                 return *factored;
@@ -209,7 +209,7 @@ class Translator {
 
     Problem &problem_;
     Purpose purpose_;
-    Form form_;
+    CircuitForm form_;
     Factoring factoring_;
     Vector<const char *> referenced_;  // where the shared parts start
     Vector<Literal> shared_;           // and what they became
@@ -232,14 +232,14 @@ void refuse_bare_event(Bytes name) {
 }
 
 Problem::Problem(std::initializer_list<lineage::View> formulas, Purpose purpose,
-                 std::size_t memory_limit, Form form)
+                 std::size_t memory_limit, CircuitForm form)
     : budget(memory_limit), tape(purpose == Purpose::Influence), circuit(budget) {
-    Translator translator(*this, purpose, form);
+    CircuitBuilder builder(*this, purpose, form);
     for (const lineage::View formula : formulas)
-        translator.count_events(formula);
-    translator.value_events();
+        builder.count_events(formula);
+    builder.value_events();
     for (const lineage::View formula : formulas)
-        roots.push_back(translator.translate(formula));
+        roots.push_back(builder.translate(formula));
 }
 
 }  // namespace tpset::probability

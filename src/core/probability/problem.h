@@ -16,14 +16,14 @@ enum class Purpose {
     Influence,  // events at 0 and 1 stay variables, and the tape records
 };
 
-enum class Form { AsWritten, Factored };
+enum class CircuitForm { AsWritten, Factored };
 
 [[noreturn]] void refuse_bare_event(Bytes name);
 
 // The formulas must outlive the problem.
 struct Problem {
     Problem(std::initializer_list<lineage::View> formulas, Purpose purpose,
-            std::size_t memory_limit, Form form = Form::AsWritten);
+            std::size_t memory_limit, CircuitForm form = CircuitForm::AsWritten);
 
     Budget budget;
     Tape tape;

@@ -36,10 +36,10 @@ class Recursion {
         has_ceilings_ = find_ceilings();
     }
 
-    Interval none() {
-        Interval product = {1, 1};
+    Enclosure none() {
+        Enclosure product = {1, 1};
         for (TermId id = 0; id < terms_.size(); id++) {
-            const Interval holds = term(id, {1, has_ceilings_ ? 0 : kInfinity, 0});
+            const Enclosure holds = term(id, {1, has_ceilings_ ? 0 : kInfinity, 0});
             product = {product.low * (1 - holds.high), product.high * (1 - holds.low)};
             excluded_[id] = true;
         }
@@ -116,7 +116,7 @@ class Recursion {
     double damage_by(TermId id) { return excluded_[id] && has_ceilings_ ? ceiling(id) : 0; }
 
     // P(term | the assumptions, and none of the excluded terms).
-    Interval term(TermId id, Path path) {
+    Enclosure term(TermId id, Path path) {
         const double limit = crude(id, path.damage);
         const double own = remainder(id, [&](Sign sign) { return sides_[sign].p; });
         const bool open = std::any_of(terms_[id].begin(), terms_[id].end(),
@@ -130,12 +130,12 @@ class Recursion {
         path.depth++;
         host::poll_stack();
 
-        Interval product = {1, 1};
+        Enclosure product = {1, 1};
         const std::size_t mark = trail_.size();
         for (const Sign sign : terms_[id]) {
             if (sides_[sign].assumed)
                 continue;
-            const Interval holds = literal(sign, path);
+            const Enclosure holds = literal(sign, path);
             product = {product.low * holds.low, product.high * holds.high};
             sides_[sign].assumed = true;
             trail_.push_back(sign);
@@ -147,15 +147,15 @@ class Recursion {
         return {std::min(product.low, limit), std::min(product.high, limit)};
     }
 
-    Interval literal(Sign sign, const Path &path) {
+    Enclosure literal(Sign sign, const Path &path) {
         const std::size_t first = lifted_.size();
         lift(sign);
         const std::size_t middle = lifted_.size();
         lift(sign ^ 1);
         const std::size_t last = lifted_.size();
 
-        const Interval yes = survival(sign, first, middle, path);
-        const Interval no = survival(sign ^ 1, middle, last, path);
+        const Enclosure yes = survival(sign, first, middle, path);
+        const Enclosure no = survival(sign ^ 1, middle, last, path);
         for (; lifted_.size() > first; lifted_.pop_back())
             excluded_[lifted_.back()] = true;
         return {yes.low > 0 ? yes.low / (yes.low + no.high) : 0,
@@ -174,12 +174,12 @@ class Recursion {
     }
 
     // The chance that `sign` holds and its lifted terms fail all the same.
-    Interval survival(Sign sign, std::size_t first, std::size_t last, Path path) {
-        Interval product = {sides_[sign].p, sides_[sign].p};
+    Enclosure survival(Sign sign, std::size_t first, std::size_t last, Path path) {
+        Enclosure product = {sides_[sign].p, sides_[sign].p};
         sides_[sign].assumed = true;
         for (std::size_t i = first; i < last && product.high > 0; i++) {
             const TermId id = lifted_[i];
-            const Interval holds = term(id, path);
+            const Enclosure holds = term(id, path);
             product = {product.low * (1 - holds.high), product.high * (1 - holds.low)};
             excluded_[id] = true;
             path.damage += damage_by(id);
@@ -202,8 +202,8 @@ class Recursion {
 
 }  // namespace
 
-Interval bound_none_of(const Circuit &circuit, const Vector<Term> &terms, double threshold,
-                       Budget &effort) {
+Enclosure bound_none_of(const Circuit &circuit, const Vector<Term> &terms, double threshold,
+                        Budget &effort) {
     return Recursion(circuit, terms, threshold, effort).none();
 }
 

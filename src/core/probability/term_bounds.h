@@ -20,7 +20,7 @@ namespace tpset::probability {
 using Term = Vector<Literal>;
 
 // Each step is paid for with one byte of `effort`.
-Interval bound_none_of(const Circuit &circuit, const Vector<Term> &terms, double threshold,
-                       Budget &effort);
+Enclosure bound_none_of(const Circuit &circuit, const Vector<Term> &terms, double threshold,
+                        Budget &effort);
 
 }  // namespace tpset::probability

@@ -13,15 +13,15 @@ constexpr std::size_t kLookahead = 16;
 // Fewer groups are sorted sooner than the host can learn to guess.
 constexpr std::size_t kWorthGuessing = 128;
 
-struct Group {
+struct KeyGroup {
     const Row *head;
     std::uint32_t first;  // of its entries
     std::uint32_t count;
 };
 
-class Groups {
+class KeyGroups {
   public:
-    Groups(RowStore &store, Entry *entries, const Order &order)
+    KeyGroups(RowStore &store, Entry *entries, const Order &order)
         : store_(store), entries_(entries), order_(order) {}
 
     // The groups' first entries are marked, and collected once their number is known.
@@ -57,10 +57,10 @@ class Groups {
     }
 
     std::size_t size() const { return groups_.size(); }
-    std::size_t bytes() const { return size() * sizeof(Group); }
+    std::size_t bytes() const { return size() * sizeof(KeyGroup); }
 
-    // Each guess becomes the key of a row whose lineage is the Group. If they do not all fit into
-    // memory, they are sorted in batches, which the merge sort will put together.
+    // Each guess becomes the key of a row whose lineage is the KeyGroup. If they do not all fit
+    // into memory, they are sorted in batches, which the merge sort will put together.
     std::size_t sort_by_guess(std::size_t memory) {
         RowStore guesses(memory);
         const auto radix = std::make_unique<RadixSort>(guesses, Order());
@@ -70,7 +70,7 @@ class Groups {
             const Row *batch[kLookahead];
             for (Rows rows; !(rows = radix->next(batch, kLookahead)).empty(); pacer_.step()) {
                 for (const Row *row : rows)
-                    groups_[placed++] = load<Group>(row->lineage().data());
+                    groups_[placed++] = load<KeyGroup>(row->lineage().data());
             }
             guesses.clear();
         };
@@ -80,7 +80,7 @@ class Groups {
             prefetch_after(&groups_[i]);
             guess.clear();
             order_.comparer->guess_key(groups_[i].head->key(), guess);
-            const std::size_t row_size = Row::size_for(guess.size() + sizeof(Group));
+            const std::size_t row_size = Row::size_for(guess.size() + sizeof(KeyGroup));
             Row *row = guesses.add(row_size);
             if (row == nullptr) {
                 place_batch();
@@ -88,18 +88,18 @@ class Groups {
             }
             *row = {};
             row->key_size = guess.size();
-            row->lineage_size = sizeof(Group);
+            row->lineage_size = sizeof(KeyGroup);
             store(copy_bytes(row->payload(), guess.view()), groups_[i]);
         }
         place_batch();
         return guesses.peak_bytes();
     }
 
-    // The room behind the entries holds half as many Groups.
+    // The room behind the entries holds half as many KeyGroups.
     void sort() {
-        static_assert(sizeof(Group) == 2 * sizeof(Entry));
-        merge_sort(groups_.data(), size(), reinterpret_cast<Group *>(entries_ + store_.size()),
-                   [&](const Group &a, const Group &b) {
+        static_assert(sizeof(KeyGroup) == 2 * sizeof(Entry));
+        merge_sort(groups_.data(), size(), reinterpret_cast<KeyGroup *>(entries_ + store_.size()),
+                   [&](const KeyGroup &a, const KeyGroup &b) {
                        prefetch_after(&a);
                        return order_.comparer->compare_keys(a.head->key(), b.head->key()) < 0;
                    });
@@ -117,10 +117,10 @@ class Groups {
     }
 
   private:
-    [[gnu::always_inline]] void prefetch_after(const Group *group) const {
+    [[gnu::always_inline]] void prefetch_after(const KeyGroup *group) const {
         const std::size_t offset = reinterpret_cast<std::uintptr_t>(group) -
                                    reinterpret_cast<std::uintptr_t>(groups_.data());
-        if (offset / sizeof(Group) + kLookahead < size()) {
+        if (offset / sizeof(KeyGroup) + kLookahead < size()) {
             __builtin_prefetch(group[kLookahead].head);
             __builtin_prefetch(group[kLookahead].head->payload() + sizeof(Row));
         }
@@ -129,7 +129,7 @@ class Groups {
     RowStore &store_;
     Entry *entries_;
     const Order &order_;
-    Vector<Group> groups_;
+    Vector<KeyGroup> groups_;
     Pacer pacer_;
 };
 
@@ -137,7 +137,7 @@ class Groups {
 
 std::size_t make_keys_ascend(RowStore &store, RadixSort &sorted, const Order &order,
                              std::size_t memory) {
-    Groups groups(store, sorted.entries(), order);
+    KeyGroups groups(store, sorted.entries(), order);
     groups.find(sorted);
     std::size_t used = groups.bytes();
     if (groups.size() >= kWorthGuessing && used < memory)

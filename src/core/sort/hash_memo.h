@@ -7,71 +7,66 @@
 
 #include "core/base/byte_buffer.h"
 #include "core/base/hash.h"
-#include "core/base/memory.h"
+#include "core/base/id_table.h"
 
 namespace tpset::sort {
 
 class HashMemo : public HostAllocated {
   public:
-    // It starts afresh when it would outgrow `memory`.
-    explicit HashMemo(std::size_t memory) : memory_(memory), slots_(kFirstSlots) {}
+    // It starts afresh when it would outgrow `memory`. The index and the entries both grow by
+    // doubling, and so take up to thrice their size for a moment.
+    explicit HashMemo(std::size_t memory) : most_(std::min<std::size_t>(memory / 3, INT32_MAX)) {}
 
     // A large memo is not in the cache. A caller with several keys announces each of them twice,
     // in this order and some time apart, before it asks.
     static std::uint32_t tag_of(Bytes key) { return static_cast<std::uint32_t>(hash_of(key)); }
-    [[gnu::always_inline]] void prefetch_slot(std::uint32_t tag) const {
-        __builtin_prefetch(&slots_[tag & mask()]);
-    }
+    [[gnu::always_inline]] void prefetch_slot(std::uint32_t tag) const { ends_.prefetch(tag); }
     [[gnu::always_inline]] void prefetch_entry(std::uint32_t tag) const {
-        const Slot &slot = slots_[next_candidate(tag & mask(), tag)];
-        if (slot.end != 0) {
-            __builtin_prefetch(entries_.data() + slot.end - 1);
-            __builtin_prefetch(entries_.data() + slot.end - kUsualEntry);
+        if (const auto end = ends_.find(tag, [](std::uint32_t /*end*/) { return true; })) {
+            __builtin_prefetch(entries_.data() + *end - 1);
+            __builtin_prefetch(entries_.data() + *end - kUsualEntry);
         }
     }
 
     // Calls compute() if the hash is not known.
     template <typename Compute>
     std::uint64_t recall(Bytes key, std::uint32_t tag, Compute compute) {
-        for (std::size_t i = next_candidate(tag & mask(), tag); slots_[i].end != 0;
-             i = next_candidate((i + 1) & mask(), tag)) {
-            const char *trailer = entries_.data() + slots_[i].end - kTrailer;
-            const auto size = load<std::uint32_t>(trailer);
-            if (same_bytes({trailer - size, size}, key))
-                return load<std::uint64_t>(trailer + sizeof size);
-        }
+        const auto has_key = [&](std::uint32_t end) { return same_bytes(key_before(end), key); };
+        if (const auto end = ends_.find(tag, has_key))
+            return load<std::uint64_t>(entries_.data() + *end - sizeof(std::uint64_t));
         const std::uint64_t hash = compute();
         remember(key, tag, hash);
         return hash;
     }
 
   private:
-    static constexpr std::size_t kFirstSlots = 32;
     static constexpr std::size_t kUsualEntry = 48;
+    static constexpr std::size_t kIndexBytes = 16;  // for each entry
 
     // An entry is a key, its size and its hash.
     static constexpr std::size_t kTrailer = sizeof(std::uint32_t) + sizeof(std::uint64_t);
 
-    struct Slot {
-        std::uint32_t tag = 0;
-        std::uint32_t end = 0;  // of its entry; 0 if it is free
-    };
-
-    std::size_t mask() const { return slots_.size() - 1; }
-
-    // The first slot from here on that is free or has the tag.
-    std::size_t next_candidate(std::size_t i, std::uint32_t tag) const {
-        while (slots_[i].end != 0 && slots_[i].tag != tag)
-            i = (i + 1) & mask();
-        return i;
+    Bytes key_before(std::uint32_t end) const {
+        const char *trailer = entries_.data() + end - kTrailer;
+        const auto size = load<std::uint32_t>(trailer);
+        return {trailer - size, size};
     }
 
-    void remember(Bytes key, std::uint32_t tag, std::uint64_t hash);
-    void place(Slot slot);
+    [[gnu::noinline]] void remember(Bytes key, std::uint32_t tag, std::uint64_t hash) {
+        const std::size_t size = key.size() + kTrailer;
+        if (size > most_ / 8)
+            return;
+        if (entries_.size() + size + ends_.size() * kIndexBytes > most_) {
+            entries_.clear();
+            ends_.clear();
+        }
+        char *trailer = copy_bytes(entries_.extend(size), key);
+        store(store(trailer, static_cast<std::uint32_t>(key.size())), hash);
+        ends_.add(tag, static_cast<std::uint32_t>(entries_.size()));
+    }
 
-    std::size_t memory_;
-    std::size_t count_ = 0;
-    Vector<Slot> slots_;
+    std::size_t most_;
+    IdTable ends_;  // of the entries
     ByteBuffer entries_;
 };
 

@@ -29,7 +29,7 @@ class Join final : public Sweep {
         Member *member;
         const Disjunction::Term *in_member;
         const Disjunction::Term *in_side;
-        Crowd::Term *in_crowd;  // instead of those two
+        Summarizer::Term *in_summarizer;  // instead of those two
     };
 
     explicit Join(const Setup &setup)
@@ -38,7 +38,7 @@ class Join final : public Sweep {
           meaning_(meaning_of(setup.operation)),
           advancer_(setup),
           sides_{{Members(setup, kLeft)}, {Members(setup, kRight)}},
-          crowd_(setup_) {}
+          summarizer_(setup_) {}
 
     Ticket enter(Side side, const Row &row) {
         Ticket ticket = {};
@@ -47,8 +47,8 @@ class Join final : public Sweep {
             touch(side, *ticket.member);
         }
         sides_[side].all_touched = true;
-        if (is_crowded_) {
-            ticket.in_crowd = crowd_.enter(pool_of(ticket), row.lineage());
+        if (summarizer_.is_active()) {
+            ticket.in_summarizer = summarizer_.enter(pool_of(ticket), row.lineage());
             return ticket;
         }
         if (ticket.member != nullptr)
@@ -62,7 +62,12 @@ class Join final : public Sweep {
         if (ticket.member != nullptr)
             touch(side, *ticket.member);
         sides_[side].all_touched = true;
-        withdraw(side, ticket);
+        if (ticket.in_member != nullptr)
+            ticket.member->rows.remove(ticket.in_member);
+        if (ticket.in_side != nullptr)
+            sides_[side].all.remove(ticket.in_side);
+        if (ticket.in_summarizer != nullptr)
+            summarizer_.leave(ticket.in_summarizer);
     }
 
     bool next(Result &result) override {
@@ -112,17 +117,8 @@ class Join final : public Sweep {
 
     const Disjunction::Term *add(Disjunction &rows, const Row &row) {
         const Disjunction::Term *term = rows.add(row.lineage());
-        wants_crowd_ |= crowd_.is_worthwhile(rows);
+        should_summarize_ |= summarizer_.is_worthwhile(rows);
         return term;
-    }
-
-    void withdraw(Side side, const Ticket &ticket) {
-        if (ticket.in_member != nullptr)
-            ticket.member->rows.remove(ticket.in_member);
-        if (ticket.in_side != nullptr)
-            sides_[side].all.remove(ticket.in_side);
-        if (ticket.in_crowd != nullptr)
-            crowd_.leave(ticket.in_crowd);
     }
 
     void touch(Side side, Member &member) {
@@ -164,12 +160,12 @@ class Join final : public Sweep {
         touched_.clear();
         visited_ = 0;
 
-        if (wants_crowd_)
-            form_crowd();
+        if (should_summarize_)
+            start_summarizing();
         if (!advancer_.advance(*this))
             return false;
-        if (is_crowded_)
-            settle_crowd();
+        if (summarizer_.is_active())
+            summarizer_.end_stop([this](const Summarizer::Pool &pool) { rewrite_open_rows(pool); });
         for (const auto [side, member] : touched_) {
             pacer_.step();
             member->changed = !same_bytes(member->before.view(), member->rows.value());
@@ -180,37 +176,27 @@ class Join final : public Sweep {
         return true;
     }
 
-    // Crowds form only where a row of r is in a member alone, and a row of s in `all` alone.
-    Crowd::Pool &pool_of(const Ticket &ticket) {
+    // Rows are summarized only where those of r are in a member alone, and those of s in `all`.
+    Summarizer::Pool &pool_of(const Ticket &ticket) {
         return ticket.member != nullptr ? ticket.member->pool() : pool_of_all_;
     }
 
-    [[gnu::noinline]] void form_crowd() {
+    [[gnu::noinline]] void start_summarizing() {
         advancer_.visit_valid([&](Side side, Ticket &ticket) {
+            Disjunction &rows = side == kLeft ? ticket.member->rows : sides_[kRight].all;
             const Disjunction::Term *plain = side == kLeft ? ticket.in_member : ticket.in_side;
-            Crowd::Term *in_crowd = crowd_.enter(pool_of(ticket), plain->formula.view());
-            withdraw(side, std::exchange(ticket, {ticket.member, nullptr, nullptr, in_crowd}));
+            ticket = {ticket.member, nullptr, nullptr,
+                      summarizer_.adopt(pool_of(ticket), rows, plain)};
         });
-        crowd_.regroup();
-        crowd_.commit();
-        rewrite_open_rows(sides_[kLeft].members.all());
-        wants_crowd_ = false;
-        is_crowded_ = !crowd_.empty();
+        summarizer_.start();
+        rewrite_open_rows(pool_of_all_);
+        should_summarize_ = false;
     }
 
-    [[gnu::noinline]] void settle_crowd() {
-        for (const Crowd::Pool *pool : crowd_.regroup()) {
-            auto *member = static_cast<Member *>(pool->owner);
-            rewrite_open_rows(member != nullptr ? Span<Member *>{&member, 1}
-                                                : sides_[kLeft].members.all());
-        }
-        crowd_.commit();
-        is_crowded_ = !crowd_.empty();
-        setup_.statistics->crowded += crowd_.has_stand_in();
-    }
-
-    void rewrite_open_rows(Span<Member *> members) {
-        for (Member *member : members) {
+    void rewrite_open_rows(const Summarizer::Pool &pool) {
+        auto *owner = static_cast<Member *>(pool.owner);
+        for (Member *member :
+             owner != nullptr ? Span<Member *>{&owner, 1} : sides_[kLeft].members.all()) {
             pacer_.step();
             single_lineage(kLeft, member, member->single.lineage);
         }
@@ -383,10 +369,9 @@ class Join final : public Sweep {
     Map<Pair, HeldCut> carried_;  // starts of pairs whose lineage outlasted a member's change
     OpenRow blank_row_;           // a full join's row of nothing but NULLs
 
-    Crowd crowd_;
-    Crowd::Pool pool_of_all_{kRight, sides_[kRight].all};
-    bool wants_crowd_ = false;
-    bool is_crowded_ = false;
+    Summarizer summarizer_;
+    Summarizer::Pool pool_of_all_{kRight, sides_[kRight].all};
+    bool should_summarize_ = false;
 
     Vector<Finished> queue_;
     std::size_t finished_ = 0;

@@ -5,9 +5,9 @@
 
 #include "core/base/memory.h"
 #include "core/base/span.h"
-#include "core/sweep/crowd.h"
 #include "core/sweep/disjunction.h"
 #include "core/sweep/open_row.h"
+#include "core/sweep/summarizer.h"
 #include "core/sweep/sweep.h"
 
 namespace tpset::sweep {
@@ -45,15 +45,15 @@ struct Member : HostAllocated {
     OpenRow single;        // the result row with this member's facts alone
     bool stale = false;    // `single` needs another look
 
-    // Only members of r come into a crowd.
-    Crowd::Pool &pool() {
+    // Only members of r are summarized.
+    Summarizer::Pool &pool() {
         if (pool_ == nullptr)
-            pool_ = std::make_unique<Crowd::Pool>(kLeft, rows, this);
+            pool_ = std::make_unique<Summarizer::Pool>(kLeft, rows, this);
         return *pool_;
     }
 
   private:
-    std::unique_ptr<Crowd::Pool> pool_;
+    std::unique_ptr<Summarizer::Pool> pool_;
 };
 
 inline Bytes MemberOrder::view(const Member *member) {

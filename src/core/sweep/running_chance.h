@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/sweep/exact_sum.h"
+#include "core/aggregate/exact_sum.h"
 #include "core/sweep/sweep.h"
 
 namespace tpset::sweep {
@@ -23,18 +23,16 @@ std::optional<Weight> weight_of(lineage::View formula, const Setup &setup);
 
 class RunningChance {
   public:
-    bool empty() const { return count_ == 0; }
+    bool empty() const { return sum_.count() == 0; }
 
     void add(const Weight &weight) {
-        sum_.add(weight.logarithm);
-        count_++;
+        sum_.add(weight.logarithm, 1);
         can_hold_ += weight.can_hold;
         must_hold_ += weight.must_hold;
     }
 
     void remove(const Weight &weight) {
-        sum_.subtract(weight.logarithm);
-        count_--;
+        sum_.add(weight.logarithm, -1);
         can_hold_ -= weight.can_hold;
         must_hold_ -= weight.must_hold;
     }
@@ -49,8 +47,7 @@ class RunningChance {
     void write_stand_in(Name name, bool is_subtracted, ByteBuffer &out);
 
   private:
-    ExactSum sum_;
-    std::size_t count_ = 0;
+    aggregate::ExactSum sum_;
     std::size_t can_hold_ = 0;
     std::size_t must_hold_ = 0;
     ByteBuffer scratch_[2];

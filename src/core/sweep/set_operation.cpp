@@ -4,9 +4,9 @@
 
 #include "core/probability/probability.h"
 #include "core/sweep/advancer.h"
-#include "core/sweep/crowd.h"
 #include "core/sweep/disjunction.h"
 #include "core/sweep/open_row.h"
+#include "core/sweep/summarizer.h"
 
 namespace tpset::sweep {
 namespace {
@@ -16,24 +16,27 @@ class SetOperation final : public Sweep {
   public:
     union Ticket {
         const Disjunction::Term *plain;
-        Crowd::Term *in_crowd;
+        Summarizer::Term *in_summarizer;
     };
 
     explicit SetOperation(const Setup &setup)
-        : setup_(setup), meaning_(meaning_of(setup.operation)), advancer_(setup), crowd_(setup_) {}
+        : setup_(setup),
+          meaning_(meaning_of(setup.operation)),
+          advancer_(setup),
+          summarizer_(setup_) {}
 
     Ticket enter(Side side, const Row &row) {
         Ticket ticket;
-        if (is_crowded_)
-            ticket.in_crowd = crowd_.enter(pool_of(side), row.lineage());
+        if (summarizer_.is_active())
+            ticket.in_summarizer = summarizer_.enter(pool_of(side), row.lineage());
         else
             ticket.plain = valid_[side].add(row.lineage());
         return ticket;
     }
 
     void leave(Side side, Ticket ticket) {
-        if (is_crowded_)
-            crowd_.leave(ticket.in_crowd);
+        if (summarizer_.is_active())
+            summarizer_.leave(ticket.in_summarizer);
         else
             valid_[side].remove(ticket.plain);
     }
@@ -71,13 +74,13 @@ class SetOperation final : public Sweep {
 
   private:
     bool advance() {
-        if (!is_crowded_ &&
-            (crowd_.is_worthwhile(valid_[kLeft]) || crowd_.is_worthwhile(valid_[kRight])))
-            form_crowd();
+        if (!summarizer_.is_active() &&
+            (summarizer_.is_worthwhile(valid_[kLeft]) || summarizer_.is_worthwhile(valid_[kRight])))
+            start_summarizing();
         if (!advancer_.advance(*this))
             return false;
-        if (is_crowded_)
-            settle_crowd();
+        if (summarizer_.is_active())
+            summarizer_.end_stop([this](const Summarizer::Pool & /*pool*/) { rewrite_open_row(); });
         return true;
     }
 
@@ -90,24 +93,12 @@ class SetOperation final : public Sweep {
         }
     }
 
-    [[gnu::noinline]] void form_crowd() {
+    [[gnu::noinline]] void start_summarizing() {
         advancer_.visit_valid([&](Side side, Ticket &ticket) {
-            const Disjunction::Term *plain = ticket.plain;
-            ticket.in_crowd = crowd_.enter(pool_of(side), plain->formula.view());
-            valid_[side].remove(plain);
+            ticket.in_summarizer = summarizer_.adopt(pool_of(side), valid_[side], ticket.plain);
         });
-        crowd_.regroup();
-        crowd_.commit();
+        summarizer_.start();
         rewrite_open_row();
-        is_crowded_ = true;
-    }
-
-    [[gnu::noinline]] void settle_crowd() {
-        if (!crowd_.regroup().empty())
-            rewrite_open_row();
-        crowd_.commit();
-        is_crowded_ = !crowd_.empty();
-        setup_.statistics->crowded += crowd_.has_stand_in();
     }
 
     void rewrite_open_row() {
@@ -116,8 +107,8 @@ class SetOperation final : public Sweep {
         open_p_ = 0;
     }
 
-    // A union need not tell its sides apart, so a row that both have is still a loner.
-    Crowd::Pool &pool_of(Side side) {
+    // A union need not tell its sides apart, so a row that both have is still independent.
+    Summarizer::Pool &pool_of(Side side) {
         return pools_[setup_.operation == Operation::Union ? kLeft : side];
     }
 
@@ -154,9 +145,8 @@ class SetOperation final : public Sweep {
     OpenRow ended_;
     double open_p_ = 0;  // the open row's probability, or 0 if it is not known
 
-    bool is_crowded_ = false;
-    Crowd crowd_;
-    Crowd::Pool pools_[2] = {{kLeft, valid_[kLeft]}, {kRight, valid_[kRight]}};
+    Summarizer summarizer_;
+    Summarizer::Pool pools_[2] = {{kLeft, valid_[kLeft]}, {kRight, valid_[kRight]}};
 };
 
 }  // namespace

@@ -41,8 +41,8 @@ class PartIndex {
     Vector<T> values_;
 };
 
-// Offsets count from the start of the formula's body. The formula must outlive its layout.
-class Layout {
+// Offsets count from the start of the formula's body. The formula must outlive its map.
+class PartMap {
   public:
     struct Part {
         std::size_t end;
@@ -50,7 +50,7 @@ class Layout {
         std::size_t tree_size;
     };
 
-    explicit Layout(View formula);
+    explicit PartMap(View formula);
 
     // For any part that a reference can name.
     const Part &part_at(std::size_t start) const { return parts_.at(body_.data() + start); }

@@ -1,10 +1,11 @@
-#include "core/lineage/accumulator.h"
+#include "core/lineage/batch.h"
 
 #include <charconv>
 #include <cstring>
 
 #include "core/base/error.h"
 #include "core/base/pacer.h"
+#include "core/base/small_vector.h"
 #include "core/lineage/combine.h"
 #include "core/lineage/parse.h"
 #include "core/lineage/print.h"
@@ -33,7 +34,7 @@ std::int32_t take_number(Bytes &text) {
 }
 
 // Gives back the block that `next` replaces, unless that is `kept`.
-Accumulator *replace(Accumulator *last, Accumulator *next, const Accumulator *kept = nullptr) {
+Batch *replace(Batch *last, Batch *next, const Batch *kept = nullptr) {
     if (last != next && last != kept)
         host::release(last);
     return next;
@@ -41,38 +42,43 @@ Accumulator *replace(Accumulator *last, Accumulator *next, const Accumulator *ke
 
 }  // namespace
 
-Accumulator *Accumulator::make(Tag kind, std::int32_t k, View first) {
-    Accumulator empty;
-    empty.kind_ = static_cast<std::int32_t>(kind);
-    empty.k_ = k;
-    return empty.copy({}, std::max(kFirstBlock - sizeof empty, kLengthRoom + first.size()))
-        ->add(first);
+template <typename Visit>
+void Batch::visit_terms(Visit visit) const {
+    Pacer pacer;
+    for (const char *at = records(); at != records() + used_; pacer.step()) {
+        const std::size_t size = next_number(at);
+        visit(View(at, size));
+        at += size;
+    }
 }
 
-Accumulator *Accumulator::add(View formula) {
+Batch *Batch::make(Tag kind, std::int32_t k, std::size_t first_size) {
+    Batch empty;
+    empty.kind_ = static_cast<std::int32_t>(kind);
+    empty.k_ = k;
+    return empty.copy({}, std::max(kFirstBlock - sizeof empty, kLengthRoom + first_size));
+}
+
+Batch *Batch::add(View formula) {
     if (kind() == Tag::AtLeast && (formula == kTrue || formula == kFalse)) {
         certain_ += formula == kTrue && certain_ < k_ ? 1 : 0;
         return this;
     }
     const std::size_t needed = kLengthRoom + formula.size();
-    Accumulator *target = needed <= capacity_ - used_ ? this : grown(needed);
+    Batch *target = needed <= capacity_ - used_ ? this : grown(needed);
     target->append(formula);
     return target;
 }
 
-Accumulator *Accumulator::add(const Accumulator &other) {
+Batch *Batch::add(const Batch &other) {
     check_purpose(other.kind(), other.k_);
     certain_ += std::min(other.certain_, std::max(k_, 0) - certain_);
-    Accumulator *target = this;
-    Pacer pacer;
-    for (const View term : other.terms()) {
-        pacer.step();
-        target = replace(target, target->add(term), this);
-    }
+    Batch *target = this;
+    other.visit_terms([&](View term) { target = replace(target, target->add(term), this); });
     return target;
 }
 
-void Accumulator::check_purpose(Tag other_kind, std::int32_t k) const {
+void Batch::check_purpose(Tag other_kind, std::int32_t k) const {
     if (other_kind != kind())
         throw Error(Condition::InvalidParameterValue, "state belongs to another aggregate");
     if (k != k_)
@@ -81,14 +87,14 @@ void Accumulator::check_purpose(Tag other_kind, std::int32_t k) const {
                         std::to_string(std::max(k, k_)) + " in another.");
 }
 
-void Accumulator::result(ByteBuffer &out) const {
+void Batch::result(ByteBuffer &out) const {
     if (kind() != Tag::AtLeast)
         return condense(out);
     Graph graph;
     graph.write(graph.at_least(k_ - certain_, span_of(counted_nodes(graph))), out);
 }
 
-Accumulator *Accumulator::parse(Bytes text) {
+Batch *Batch::parse(Bytes text) {
     const std::int32_t kind = take_number(text);
     const std::int32_t k = take_number(text);
     const std::int32_t certain = take_number(text);
@@ -97,7 +103,7 @@ Accumulator *Accumulator::parse(Bytes text) {
         certain > std::max(k, 0))
         refuse_text();
 
-    Accumulator *all = make(static_cast<Tag>(kind), k, is(Tag::And) ? kTrue : kFalse);
+    Batch *all = make(static_cast<Tag>(kind), k);
     all->certain_ = certain;
     ByteBuffer formula;
     for (Pacer pacer; !text.empty(); pacer.step()) {
@@ -111,7 +117,7 @@ Accumulator *Accumulator::parse(Bytes text) {
     return all;
 }
 
-void Accumulator::print(ByteBuffer &out) const {
+void Batch::print(ByteBuffer &out) const {
     for (const std::int32_t number : {kind_, k_, certain_})
         out.append(std::to_string(number) + ' ');
 
@@ -136,15 +142,15 @@ void Accumulator::print(ByteBuffer &out) const {
     }
 }
 
-Accumulator *Accumulator::copy(Bytes its_records, std::size_t capacity) const {
-    auto *block = new (host::allocate(sizeof *this + capacity)) Accumulator(*this);
+Batch *Batch::copy(Bytes its_records, std::size_t capacity) const {
+    auto *block = new (host::allocate(sizeof *this + capacity)) Batch(*this);
     block->used_ = static_cast<std::uint32_t>(its_records.size());
     block->capacity_ = static_cast<std::uint32_t>(capacity);
     std::memset(copy_bytes(block->records(), its_records), 0, capacity - its_records.size());
     return block;
 }
 
-Accumulator *Accumulator::grown(std::size_t needed) const {
+Batch *Batch::grown(std::size_t needed) const {
     const auto with_room = [&](std::size_t used, std::size_t limit) {
         return std::max(used + needed, std::min(2 * (sizeof *this + used) - sizeof *this, limit));
     };
@@ -157,44 +163,36 @@ Accumulator *Accumulator::grown(std::size_t needed) const {
     const std::size_t used = kLengthRoom + condensed.size();
     const std::size_t limit =
         std::max<std::size_t>(batch_limit_, std::min(4 * (used + needed), kLargestBatch));
-    Accumulator *block = copy({}, with_room(used, limit));
+    Batch *block = copy({}, with_room(used, limit));
     block->batch_limit_ = static_cast<std::uint32_t>(limit);
     block->append(condensed.view());
     return block;
 }
 
-void Accumulator::append(View formula) {
+void Batch::append(View formula) {
     used_ = copy_bytes(store_number(records() + used_, formula.size()), formula) - records();
 }
 
-Vector<View> Accumulator::terms() const {
-    Vector<View> all;
-    for (const char *at = records(); at != records() + used_; at += all.back().size()) {
-        const std::size_t size = next_number(at);
-        all.emplace_back(at, size);
-    }
-    return all;
-}
-
-Vector<NodeId> Accumulator::counted_nodes(Graph &graph) const {
+Vector<NodeId> Batch::counted_nodes(Graph &graph) const {
     Vector<NodeId> nodes;
-    Pacer pacer;
-    for (const View term : terms()) {
-        pacer.step();
+    visit_terms([&](View term) {
         const NodeId id = graph.read(term);
         if (graph.is_bundle(id))
             nodes.insert(nodes.end(), graph.operands(id).begin(), graph.operands(id).end());
         else
             nodes.push_back(id);
-    }
+    });
     return nodes;
 }
 
 // One record that can stand for all.
-void Accumulator::condense(ByteBuffer &out) const {
+void Batch::condense(ByteBuffer &out) const {
     if (kind() != Tag::AtLeast) {
-        const Vector<View> all = terms();
-        return (kind() == Tag::And ? conjoin_all : disjoin_all)(all.data(), all.size(), out);
+        SmallVector<View, 16> all;
+        visit_terms([&](View term) { all.push_back(term); });
+        if (all.size() == 2)
+            return (kind() == Tag::And ? conjoin : disjoin)(all[0], all[1], out);
+        return (kind() == Tag::And ? conjoin_all : disjoin_all)(all.begin(), all.size(), out);
     }
     Graph graph;
     const Vector<NodeId> nodes = counted_nodes(graph);

@@ -1,7 +1,7 @@
 // The AND, OR or count of formulas that arrive one by one. Combining each on arrival would copy the
-// result every time, so they are collected and combined in batches of growing size.
+// result every time, so they are collected and combined in lots of growing size.
 //
-// An accumulator is one block of the host's memory with no pointer in it, so that it can be copied
+// A batch is one block of the host's memory with no pointer in it, so that it can be copied
 // and sent as it is. Adding to it may give a new block, and leaves the old one to its owner.
 #pragma once
 
@@ -14,20 +14,25 @@
 
 namespace tpset::lineage {
 
-class Accumulator {
+class Batch {
   public:
     // And, Or, or AtLeast with its k.
-    static Accumulator *make(Tag kind, std::int32_t k, View first);
+    static Batch *make(Tag kind, std::int32_t k, std::size_t first_size = 0);
 
     // Reads what print() writes: "8 2 0 5:a:0.5 1:b" is the kind, k, how many formulas were true,
     // and the others, each after its length.
-    static Accumulator *parse(Bytes text);
+    static Batch *parse(Bytes text);
     void print(ByteBuffer &out) const;
 
-    [[nodiscard]] Accumulator *add(View formula);
-    [[nodiscard]] Accumulator *add(const Accumulator &other);
+    [[nodiscard]] Batch *add(View formula);
+    [[nodiscard]] Batch *add(const Batch &other);
 
-    // Throws an Error unless the accumulator was made with these.
+    void clear() { used_ = certain_ = 0; }
+
+    // The formula that was added last, given its size. Not for a count.
+    View tail(std::size_t size) const { return {records() + used_ - size, size}; }
+
+    // Throws an Error unless the batch was made with these.
     void check_purpose(Tag kind, std::int32_t k) const;
 
     void result(ByteBuffer &out) const;
@@ -36,16 +41,17 @@ class Accumulator {
     std::size_t size() const { return sizeof *this + capacity_; }
 
   private:
-    Accumulator() = default;
+    Batch() = default;
 
     Tag kind() const { return static_cast<Tag>(kind_); }
     char *records() { return reinterpret_cast<char *>(this + 1); }
     const char *records() const { return reinterpret_cast<const char *>(this + 1); }
 
-    Accumulator *copy(Bytes records, std::size_t capacity) const;
-    Accumulator *grown(std::size_t needed) const;
+    Batch *copy(Bytes records, std::size_t capacity) const;
+    Batch *grown(std::size_t needed) const;
     void append(View formula);
-    Vector<View> terms() const;
+    template <typename Visit>
+    void visit_terms(Visit visit) const;
     Vector<NodeId> counted_nodes(Graph &graph) const;
     void condense(ByteBuffer &out) const;
 

@@ -1,11 +1,11 @@
-#include "core/lineage/layout.h"
+#include "core/lineage/part_map.h"
 
 #include "core/base/pacer.h"
 #include "core/base/small_vector.h"
 
 namespace tpset::lineage {
 
-Layout::Layout(View formula) : body_(body_of(formula)) {
+PartMap::PartMap(View formula) : body_(body_of(formula)) {
     SmallVector<std::size_t, 32> open;
     Pacer pacer;
     for (Tokens tokens(body_); !tokens.done(); pacer.step()) {
@@ -30,7 +30,7 @@ Layout::Layout(View formula) : body_(body_of(formula)) {
     }
 }
 
-void Layout::append_tree(ByteBuffer &out) const {
+void PartMap::append_tree(ByteBuffer &out) const {
     char *const tree = out.extend(tree_size_);
     char *at = tree;
     Pacer pacer;

@@ -1,4 +1,4 @@
-#include "core/sweep/crowd.h"
+#include "core/sweep/summarizer.h"
 
 #include "core/base/hash.h"
 
@@ -19,18 +19,29 @@ void visit_events(View formula, Pacer &pacer, Visit visit) {
 
 }  // namespace
 
-Crowd::Crowd(const Setup &setup)
+Summarizer::Summarizer(const Setup &setup)
     : setup_(setup),
       subtracts_(meaning_of(setup.operation).single[kLeft] == Concatenation::AndNot),
       least_(setup.may_hide_lineage && takes_crowds(setup.operation, setup.domain->has_condition)
                  ? setup.least_crowd
                  : SIZE_MAX) {}
 
-Crowd::Term *Crowd::enter(Pool &pool, View formula) {
-    if (Term *twin = twin_of(pool, formula)) {
-        if (twin->rows++ == 0 && twin->is_loner)
+Summarizer::Term *Summarizer::adopt(Pool &pool, Disjunction &rows, const Disjunction::Term *row) {
+    Term *term = enter(pool, row->formula.view());
+    rows.remove(row);
+    return term;
+}
+
+void Summarizer::start() {
+    regroup();
+    commit();
+}
+
+Summarizer::Term *Summarizer::enter(Pool &pool, View formula) {
+    if (Term *equal = find_equal(pool, formula)) {
+        if (equal->rows++ == 0 && equal->is_independent)
             pool.leaving_--;
-        return twin;
+        return equal;
     }
 
     Term &term = new_term();
@@ -40,61 +51,61 @@ Crowd::Term *Crowd::enter(Pool &pool, View formula) {
     term.pool = &pool;
     term.rows = 1;
     touch(term);
-    enlist(term);
+    add_events(term);
     return &term;
 }
 
-void Crowd::leave(Term *term) {
+void Summarizer::leave(Term *term) {
     if (--term->rows > 0)
         return;
-    term->pool->leaving_ += term->is_loner;
+    term->pool->leaving_ += term->is_independent;
     touch(*term);
 }
 
-const Vector<Crowd::Pool *> &Crowd::regroup() {
+void Summarizer::regroup() {
     stale_.clear();
-    const auto reseat = [&](Term &term) {
+    const auto put_anew = [&](Term &term) {
         if (term.is_summed || term.named != nullptr) {
-            unseat(term);
-            seat(term);
+            take_from_pool(term);
+            put_into_pool(term);
         }
     };
     for (Term *term : touched_) {
         pacer_.step();
-        if (term->is_summed && !term->is_loner)
-            reseat(*term);
+        if (term->is_summed && !term->is_independent)
+            put_anew(*term);
 
         // A few rows are left as they are, because then their probability is exact to the bit.
         Pool &pool = *term->pool;
-        const std::size_t staying = pool.loners_.size() - pool.leaving_;
+        const std::size_t staying = pool.independent_.size() - pool.leaving_;
         if (pool.is_summing_ ? 4 * staying >= least_ : staying < least_)
             continue;
         pool.is_summing_ = !pool.is_summing_;
-        for (Term *loner : pool.loners_) {
+        for (Term *one : pool.independent_) {
             pacer_.step();
-            if (loner->rows > 0)
-                reseat(*loner);
+            if (one->rows > 0)
+                put_anew(*one);
         }
     }
     renew_stand_ins();
-    return stale_;
 }
 
-void Crowd::commit() {
+void Summarizer::commit() {
     stale_.clear();
     for (Term *term : touched_) {
         pacer_.step();
         if (term->rows == 0)
-            dismiss(*term);
+            discard(*term);
         else if (!term->is_summed && term->named == nullptr)
-            seat(*term);
+            put_into_pool(*term);
         term->is_touched = false;
     }
     touched_.clear();
     renew_stand_ins();
+    is_active_ = spare_.size() < terms_.size();
 }
 
-Crowd::Term &Crowd::new_term() {
+Summarizer::Term &Summarizer::new_term() {
     if (!spare_.empty()) {
         Term &term = *spare_.back();
         spare_.pop_back();
@@ -107,42 +118,42 @@ Crowd::Term &Crowd::new_term() {
     return terms_.back();
 }
 
-Crowd::Term *Crowd::twin_of(const Pool &pool, View formula) {
+Summarizer::Term *Summarizer::find_equal(const Pool &pool, View formula) {
     Term *holder = nullptr;
     visit_events(formula, pacer_, [&](std::uint64_t event) {
         if (const std::uint32_t id = uses_.only_user(event); id != EventUses::kNoTerm)
             holder = &terms_[id];
         return false;
     });
-    const bool is_twin =
+    const bool is_equal =
         holder != nullptr && holder->pool == &pool && same_bytes(holder->formula(), formula);
-    return is_twin ? holder : nullptr;
+    return is_equal ? holder : nullptr;
 }
 
-void Crowd::enlist(Term &term) {
+void Summarizer::add_events(Term &term) {
     // A constant must stay in sight, since it changes the form of what it is combined with.
-    term.is_loner = term.formula() != lineage::kTrue && term.formula() != lineage::kFalse;
+    term.is_independent = term.formula() != lineage::kTrue && term.formula() != lineage::kFalse;
     visit_events(term.formula(), pacer_, [&](std::uint64_t event) {
         EventUses::Use &use = uses_.add(event, term.id);
         if (use.only == term.id)
             return true;
-        term.is_loner = false;
+        term.is_independent = false;
         if (use.only != EventUses::kNoTerm) {
             Term &other = terms_[std::exchange(use.only, EventUses::kNoTerm)];
-            end_solitude(other);
+            make_dependent(other);
             touch(other);
         }
         return true;
     });
-    if (term.is_loner) {
-        term.place = static_cast<std::uint32_t>(term.pool->loners_.size());
-        term.pool->loners_.push_back(&term);
+    if (term.is_independent) {
+        term.place = static_cast<std::uint32_t>(term.pool->independent_.size());
+        term.pool->independent_.push_back(&term);
     }
 }
 
-void Crowd::dismiss(Term &term) {
-    unseat(term);
-    end_solitude(term);
+void Summarizer::discard(Term &term) {
+    take_from_pool(term);
+    make_dependent(term);
     visit_events(term.formula(), pacer_, [&](std::uint64_t event) {
         uses_.remove(event);
         return true;
@@ -150,25 +161,25 @@ void Crowd::dismiss(Term &term) {
     spare_.push_back(&term);
 }
 
-void Crowd::touch(Term &term) {
+void Summarizer::touch(Term &term) {
     if (!std::exchange(term.is_touched, true))
         touched_.push_back(&term);
 }
 
-void Crowd::end_solitude(Term &term) {
-    if (!std::exchange(term.is_loner, false))
+void Summarizer::make_dependent(Term &term) {
+    if (!std::exchange(term.is_independent, false))
         return;
     Pool &pool = *term.pool;
     pool.leaving_ -= term.rows == 0;
-    pool.loners_.back()->place = term.place;
-    pool.loners_[term.place] = pool.loners_.back();
-    pool.loners_.pop_back();
+    pool.independent_.back()->place = term.place;
+    pool.independent_[term.place] = pool.independent_.back();
+    pool.independent_.pop_back();
 }
 
-void Crowd::seat(Term &term) {
+void Summarizer::put_into_pool(Term &term) {
     Pool &pool = *term.pool;
     const std::optional<Weight> weight =
-        term.is_loner && pool.is_summing_ ? weight_of(term.formula(), setup_) : std::nullopt;
+        term.is_independent && pool.is_summing_ ? weight_of(term.formula(), setup_) : std::nullopt;
     if (!weight) {
         term.named = pool.rows_.add(term.formula());
         return;
@@ -179,7 +190,7 @@ void Crowd::seat(Term &term) {
     mark_stale(pool);
 }
 
-void Crowd::unseat(Term &term) {
+void Summarizer::take_from_pool(Term &term) {
     Pool &pool = *term.pool;
     if (term.named != nullptr)
         pool.rows_.remove(std::exchange(term.named, nullptr));
@@ -189,12 +200,12 @@ void Crowd::unseat(Term &term) {
     }
 }
 
-void Crowd::mark_stale(Pool &pool) {
+void Summarizer::mark_stale(Pool &pool) {
     if (!std::exchange(pool.is_stale_, true))
         stale_.push_back(&pool);
 }
 
-void Crowd::renew_stand_ins() {
+void Summarizer::renew_stand_ins() {
     for (Pool *pool : stale_) {
         pacer_.step();
         pool->is_stale_ = false;

@@ -1,12 +1,12 @@
 // Where n rows overlap, each of 2n windows has a lineage of up to n events. If nobody reads it, a
-// Crowd keeps it short: in a Disjunction, one *stand-in* event with the same probability takes the
-// place of all lineages that share no event with any other valid row, the *loners*.
+// Summarizer keeps it short: in a Disjunction, one *stand-in* event with the same probability takes
+// the place of all *independent* lineages, which share no event with any other valid row.
 //
 //     a | b | c | d & x | e & x        becomes        stand-in | d & x | e & x
 //
-// The sweep goes on as ever. A stand-in is renamed whenever a loner comes or goes, so two windows'
-// formulas are equal exactly if the true ones are, provided that both are written in the same way.
-// Hence a stop has two steps, and until then enter() and leave() change no Disjunction:
+// The sweep goes on as ever. A stand-in is renamed whenever one of its lineages comes or goes, so
+// two windows' formulas are equal exactly if the true ones are, provided that both are written in
+// the same way. Hence enter() and leave() change no Disjunction, and a stop ends in two steps:
 //
 //  1. regroup() moves lineages into and out of stand-ins, which changes no meaning. The sweep
 //     writes the lineages of its open rows anew.
@@ -23,11 +23,11 @@
 
 namespace tpset::sweep {
 
-class Crowd {
+class Summarizer {
   public:
     struct Term;
 
-    // What the crowd knows of one Disjunction.
+    // What the summarizer knows of one Disjunction.
     class Pool : public HostAllocated {
       public:
         Pool(Side side, Disjunction &rows, void *its_owner = nullptr)
@@ -36,12 +36,12 @@ class Crowd {
         void *const owner;
 
       private:
-        friend class Crowd;
+        friend class Summarizer;
 
         Side side_;
         Disjunction &rows_;
-        Vector<Term *> loners_;
-        std::size_t leaving_ = 0;  // of the loners
+        Vector<Term *> independent_;
+        std::size_t leaving_ = 0;  // of those
         bool is_summing_ = false;
         RunningChance summed_;
         const Disjunction::Term *stand_in_ = nullptr;
@@ -56,44 +56,55 @@ class Crowd {
         Pool *pool = nullptr;
         std::size_t rows = 0;  // that have it, once the stop is committed
         std::uint32_t id = 0;
-        std::uint32_t place = 0;                   // among the loners
+        std::uint32_t place = 0;                   // among the independent ones
         const Disjunction::Term *named = nullptr;  // if it stands in the Disjunction itself
         Weight weight = {};                        // if it is summed
         bool is_summed = false;
-        bool is_loner = false;
+        bool is_independent = false;
         bool is_touched = false;
     };
 
-    explicit Crowd(const Setup &setup);
+    explicit Summarizer(const Setup &setup);
 
-    // Whether a sweep should hand its valid rows over. Once it has, all rows must enter through
-    // the crowd until it is empty again.
+    // Whether a sweep should hand its valid rows over: adopt() for each, and then start(). After
+    // that it writes its open rows anew.
     bool is_worthwhile(const Disjunction &rows) const { return rows.variety() >= least_; }
-    bool empty() const { return spare_.size() == terms_.size(); }
-    bool has_stand_in() const { return stand_ins_ > 0; }
+    Term *adopt(Pool &pool, Disjunction &rows, const Disjunction::Term *row);
+    void start();
 
+    // For as long as this holds, all rows must enter and leave here.
+    bool is_active() const { return is_active_; }
     Term *enter(Pool &pool, lineage::View formula);
     void leave(Term *term);
 
-    // Returns the pools that it has written in another way.
-    const Vector<Pool *> &regroup();
-    void commit();
+    // Calls rewrite(const Pool &) for each pool that is now written in another way.
+    template <typename Rewrite>
+    [[gnu::noinline]] void end_stop(Rewrite rewrite) {
+        regroup();
+        for (const Pool *pool : stale_)
+            rewrite(*pool);
+        commit();
+        setup_.statistics->crowded += stand_ins_ > 0;
+    }
 
   private:
+    void regroup();
+    void commit();
     Term &new_term();
-    Term *twin_of(const Pool &pool, lineage::View formula);
-    void enlist(Term &term);
-    void dismiss(Term &term);
+    Term *find_equal(const Pool &pool, lineage::View formula);
+    void add_events(Term &term);
+    void discard(Term &term);
     void touch(Term &term);
-    void end_solitude(Term &term);
-    void seat(Term &term);
-    void unseat(Term &term);
+    void make_dependent(Term &term);
+    void put_into_pool(Term &term);
+    void take_from_pool(Term &term);
     void mark_stale(Pool &pool);
     void renew_stand_ins();
 
     const Setup &setup_;
     const bool subtracts_;
     const std::size_t least_;
+    bool is_active_ = false;
     EventUses uses_;
     std::deque<Term, Allocator<Term>> terms_;  // by id
     Vector<Term *> spare_;

@@ -44,26 +44,28 @@ std::pair<std::size_t, std::size_t> without_tails(const Number *chances, std::si
 }
 
 template <typename Number>
-struct Tally {
+struct CountDistribution {
     std::int64_t first = 0;  // the number whose chance comes first
     Vector<Number> chances;
 
     // Numbers below `low` count as `low`, and those above `high` as `high`. `pay(n)` is told of
     // every n products before they are worked out.
     template <typename Pay>
-    static Tally of(const Circuit &circuit, Span<Literal> variables, std::int64_t low,
-                    std::int64_t high, Precision &precision, Pay pay) {
+    static CountDistribution of(const Circuit &circuit, Span<Literal> variables, std::int64_t low,
+                                std::int64_t high, Precision &precision, Pay pay) {
         constexpr std::size_t kFew = 32;
-        Tally all;
+        CountDistribution all;
         if (variables.size() <= kFew) {
             all.count_in(circuit, variables);
         } else {
             const std::size_t half = variables.size() / 2;
             const std::size_t rest = variables.size() - half;
-            const Tally a = of(circuit, {variables.begin(), half},
-                               low - static_cast<std::int64_t>(rest), high, precision, pay);
-            const Tally b = of(circuit, {variables.begin() + half, rest},
-                               low - static_cast<std::int64_t>(half), high, precision, pay);
+            const CountDistribution a =
+                of(circuit, {variables.begin(), half}, low - static_cast<std::int64_t>(rest), high,
+                   precision, pay);
+            const CountDistribution b =
+                of(circuit, {variables.begin() + half, rest}, low - static_cast<std::int64_t>(half),
+                   high, precision, pay);
             pay(a.chances.size() * b.chances.size());
             all.first = a.first + b.first;
             all.chances.resize(a.chances.size() + b.chances.size() - 1);

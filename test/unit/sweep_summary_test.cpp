@@ -1,7 +1,6 @@
 // The short ways to a probability, against the plain path.
 #include <cmath>
 
-#include "core/sweep/exact_sum.h"
 #include "sweep_rig.h"
 
 namespace tpset::test {
@@ -69,7 +68,7 @@ Weighed run(Operation operation, Reads reads, std::size_t least_crowd, const Tab
     return weighed(rows);
 }
 
-TEST(Crowd, GivesTheRowsOfThePlainSweep) {
+TEST(Summarizer, GivesTheRowsOfThePlainSweep) {
     std::uint64_t crowded = 0;
     const unsigned rounds =
         std::getenv("TPSET_CASES") ? std::stoul(std::getenv("TPSET_CASES")) : 600;
@@ -102,7 +101,7 @@ TEST(Crowd, GivesTheRowsOfThePlainSweep) {
     EXPECT_GT(crowded, 10 * rounds);
 }
 
-TEST(Crowd, RaisesTheErrorsOfThePlainSweep) {
+TEST(Summarizer, RaisesTheErrorsOfThePlainSweep) {
     Table s;
     for (int i = 0; i < 20; i++)
         s.push_back({1, "", i, 50, stored(event(i, 0.5))});
@@ -145,20 +144,6 @@ TEST(CoverChance, IsThatOfTheFormula) {
         }
     }
     EXPECT_GT(served, 100U);
-}
-
-TEST(ExactSum, LeavesNoTrace) {
-    const double terms[] = {1000, 0x1p-1074, 0.1, 1e-300, 0x1p-1022, 0, 0x1.fffffffffffffp-1};
-    for (const double kept : terms) {
-        sweep::ExactSum sum;
-        sum.add(kept);
-        for (int round = 0; round < 7000; round++)
-            sum.add(terms[round % 7]);
-        EXPECT_DOUBLE_EQ(sum.value(), 1001100 + kept);
-        for (int round = 7000; round > 0; round--)
-            sum.subtract(terms[round % 7]);
-        EXPECT_EQ(sum.value(), kept);
-    }
 }
 
 }  // namespace
