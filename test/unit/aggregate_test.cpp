@@ -6,10 +6,10 @@
 
 #include "../memory_rows.h"
 #include "core/aggregate/combinations.h"
-#include "core/aggregate/exact_sum.h"
 #include "core/aggregate/tally.h"
 #include "core/aggregate/tournament.h"
 #include "core/base/error.h"
+#include "core/base/exact_sum.h"
 #include "core/lineage/combine.h"
 #include "core/probability/probability.h"
 #include "support.h"
@@ -113,7 +113,7 @@ TEST(ExactSum, RoundsOnce) {
         const auto significand = static_cast<double>(static_cast<std::int64_t>(random()) >> 11);
         return std::ldexp(significand, exponent + static_cast<int>(random() % 110));
     };
-    aggregate::ExactSum sum;
+    ExactSum sum;
     for (int round = 0; round < 50000; round++) {
         const int exponent = static_cast<int>(random() % 2000) - 1150;
         const double terms[] = {any_double(exponent), any_double(exponent), any_double(-500)};
@@ -128,7 +128,7 @@ TEST(ExactSum, RoundsOnce) {
 }
 
 TEST(ExactSum, OverflowsOnlyIfTheResultDoes) {
-    aggregate::ExactSum sum;
+    ExactSum sum;
     sum.add(1.5e308, 1);
     sum.add(1.5e308, 1);
     EXPECT_THROW(sum.value(), Error);

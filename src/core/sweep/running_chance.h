@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/aggregate/exact_sum.h"
+#include "core/base/exact_sum.h"
 #include "core/sweep/sweep.h"
 
 namespace tpset::sweep {
@@ -47,7 +47,7 @@ class RunningChance {
     void write_stand_in(Name name, bool is_subtracted, ByteBuffer &out);
 
   private:
-    aggregate::ExactSum sum_;
+    ExactSum sum_;
     std::size_t can_hold_ = 0;
     std::size_t must_hold_ = 0;
     ByteBuffer scratch_[2];

@@ -1,6 +1,6 @@
 // expected(count(...)) and expected(sum(...)) over uncertain rows. The mean of a sum is the sum of
 // the means, whatever events the rows share.
-#include "core/aggregate/exact_sum.h"
+#include "core/base/exact_sum.h"
 #include "core/probability/probability.h"
 #include "core/sweep/disjunction.h"
 #include "executor/aggregate/accumulator.h"
@@ -52,7 +52,7 @@ class Expectation final : public Accumulator {
 
     const Call &call_;
     Scratch scratch_;
-    aggregate::ExactSum sum_;
+    ExactSum sum_;
 };
 
 // With DISTINCT, each value counts where any of its rows holds.
@@ -130,7 +130,7 @@ class DistinctExpectation final : public Accumulator {
     Scratch scratch_;
     Values values_;
     Vector<Values::iterator> touched_;
-    aggregate::ExactSum sum_;
+    ExactSum sum_;
 };
 
 }  // namespace

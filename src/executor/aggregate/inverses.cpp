@@ -2,8 +2,8 @@
 // inverse transition functions will not do: floats have none, and numeric's gives up on the scale.
 #include "executor/aggregate/accumulator.h"
 
-#include "core/aggregate/exact_sum.h"
 #include "core/aggregate/tally.h"
+#include "core/base/exact_sum.h"
 #include "executor/aggregate/numerics.h"
 
 extern "C" {
@@ -93,13 +93,13 @@ class FloatTotal {
             return Float8GetDatum(sum);
         const auto narrow = static_cast<float4>(sum);
         if (std::isinf(narrow) && !std::isinf(sum))
-            aggregate::refuse_overflow();
+            refuse_overflow();
         return Float4GetDatum(narrow);
     }
 
   private:
     const Call &call_;
-    aggregate::ExactSum sum_;
+    ExactSum sum_;
 };
 
 class NumericTotal {
@@ -154,7 +154,7 @@ class NumericTotal {
     Scratch scratch_;
     HeldDatum sum_;           // of the finite terms, if there are any
     Map<int, int64> scales_;  // how many of them have each
-    aggregate::NonFinite non_finite_;
+    NonFinite non_finite_;
 };
 
 // Passes on the first row that has a value and the last. Bytes must decide which values are equal.

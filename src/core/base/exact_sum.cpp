@@ -1,4 +1,4 @@
-#include "core/aggregate/exact_sum.h"
+#include "core/base/exact_sum.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,7 @@
 #include "core/base/bytes.h"
 #include "core/base/error.h"
 
-namespace tpset::aggregate {
+namespace tpset {
 namespace {
 
 constexpr int kFractionBits = 52;
@@ -104,4 +104,4 @@ double ExactSum::magnitude(int sign) const {
     return scaled(static_cast<double>(leading), last * kDigitBits + excess + kLeastExponent);
 }
 
-}  // namespace tpset::aggregate
+}  // namespace tpset

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-namespace tpset::aggregate {
+namespace tpset {
 
 // How many terms are NaN or infinite.
 class NonFinite {
@@ -50,4 +50,4 @@ class ExactSum {
 // Throws the server's error for a float that is too large.
 [[noreturn]] void refuse_overflow();
 
-}  // namespace tpset::aggregate
+}  // namespace tpset
