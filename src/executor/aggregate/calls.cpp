@@ -172,7 +172,7 @@ void prepare_arguments(Call &call, const List *facts) {
     }
 }
 
-void prepare_result(Call &call) {
+void prepare_result(Call &call, bool keeps_spelling) {
     const Oid type = call.expected ? FLOAT8OID : call.aggref->aggtype;
     get_typlenbyval(type, &call.length, &call.by_value);
     if (type != call.aggref->aggtype) {
@@ -184,7 +184,7 @@ void prepare_result(Call &call) {
     }
 
     // Whether the fields of an anonymous record have an equality shows only when they are compared.
-    if (pg::likeness_of(type, call.aggref->aggcollid) != pg::Likeness::Opaque ||
+    if (keeps_spelling || pg::likeness_of(type, call.aggref->aggcollid) != pg::Likeness::Opaque ||
         type == RECORDOID || type == RECORDARRAYOID ||
         (type_is_collatable(type) && !OidIsValid(call.aggref->aggcollid)))
         return;
@@ -220,7 +220,7 @@ Calls prepare_calls(const AggregateSpec &spec, const List *facts, EState *estate
         call.distinct = aggref->aggdistinct != NIL;
         call.expected = list_member_int(spec.expected, i);
         prepare_arguments(call, facts);
-        prepare_result(call);
+        prepare_result(call, spec.keeps_spelling);
         check_privileges(call);
         call.method = method_of(call, spec.uncertain);
         if (call.method == Method::Tree)

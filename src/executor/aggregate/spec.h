@@ -19,9 +19,14 @@ struct AggregateSpec {
     bool grouped;    // if not, there is a row at every instant
     bool uncertain;
 
+    // Whether something computes with the shown results. Those that are equal but not the same, as
+    // '1 month' and '30 days' are, then stay apart; over uncertain rows they may overlap in time.
+    bool keeps_spelling = false;
+
     template <typename Visit>
     void fields(Visit visit) {
         visit(aggregates), visit(expected), visit(shown), visit(grouped), visit(uncertain);
+        visit(keeps_spelling);
     }
 };
 
