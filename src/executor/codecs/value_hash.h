@@ -18,22 +18,7 @@ inline Bytes without_padding(Bytes text) {
 class ValueHash {
   public:
     // The type must be pg::is_hashable(). Keeps its memory in the current context.
-    ValueHash(Oid type, Oid collation) : collation_(collation) {
-        type = getBaseType(type);
-        method_ = type == FLOAT4OID                                               ? Method::Float4
-                  : type == FLOAT8OID                                             ? Method::Float8
-                  : type == NUMERICOID                                            ? Method::Numeric
-                  : type == BPCHAROID && get_collation_isdeterministic(collation) ? Method::Padded
-                                                                                  : Method::Called;
-        if (method_ != Method::Called)
-            return;
-        const TypeCacheEntry *entry =
-            lookup_type_cache(type, TYPECACHE_HASH_PROC | TYPECACHE_HASH_EXTENDED_PROC);
-        if (OidIsValid(entry->hash_extended_proc))
-            method_ = Method::CalledWithSeed;
-        fmgr_info(method_ == Method::Called ? entry->hash_proc : entry->hash_extended_proc,
-                  &function_);
-    }
+    ValueHash(Oid type, Oid collation);
 
     bool calls_the_type() const { return OidIsValid(function_.fn_oid); }
 
@@ -49,6 +34,8 @@ class ValueHash {
                 return StoredNumeric(bytes).hash();
             case Method::Padded:
                 return hash_of(without_padding(bytes));
+            case Method::Constant:
+                return 0;
             case Method::Called:
                 return hash_word(DatumGetUInt32(FunctionCall1Coll(&function_, collation_, value)));
             case Method::CalledWithSeed:
@@ -59,7 +46,9 @@ class ValueHash {
     }
 
   private:
-    enum class Method { Float4, Float8, Numeric, Padded, Called, CalledWithSeed };
+    enum class Method { Float4, Float8, Numeric, Padded, Constant, Called, CalledWithSeed };
+
+    static Method method_for(Oid type, Oid collation);
 
     Method method_;
     Oid collation_;
