@@ -1,10 +1,9 @@
-// A lineage to and from text, bytes and JSON.
-#include "functions/arguments.h"
+// A lineage to and from text and bytes.
+#include "functions/lineage_output.h"
 
 #include "core/lineage/events.h"
 #include "core/lineage/parse.h"
 #include "core/lineage/print.h"
-#include "pg/settings.h"
 
 extern "C" {
 #include "libpq/pqformat.h"
@@ -16,19 +15,9 @@ using lineage::Notation;
 
 namespace {
 
-lineage::Sharing sharing() {
-    return static_cast<lineage::Sharing>(settings::lineage_output);
-}
-
-// Sharing a tree's repeats only to expand them again would be a waste.
-lineage::View argument_to_print(FunctionCallInfo fcinfo) {
-    return sharing() == lineage::Sharing::Expanded ? pg::stored_lineage(PG_GETARG_DATUM(0))
-                                                   : pg::lineage_argument(fcinfo, 0);
-}
-
 Bytes text_of_argument(FunctionCallInfo fcinfo, Notation notation) {
-    const lineage::View formula = argument_to_print(fcinfo);
-    return pg::printed([&](ByteBuffer &out) { print(formula, notation, sharing(), out); });
+    const lineage::View formula = pg::lineage_to_print(fcinfo);
+    return pg::printed([&](ByteBuffer &out) { print(formula, notation, pg::sharing(), out); });
 }
 
 }  // namespace
@@ -61,9 +50,9 @@ TPSET_FUNCTION(lineage_recv) {
 
 // The binary form is the same on every machine and in every encoding.
 TPSET_FUNCTION(lineage_send) {
-    const lineage::View formula = argument_to_print(fcinfo);
+    const lineage::View formula = pg::lineage_to_print(fcinfo);
     const Bytes message =
-        pg::printed([&](ByteBuffer &out) { lineage::print_binary(formula, sharing(), out); });
+        pg::printed([&](ByteBuffer &out) { lineage::print_binary(formula, pg::sharing(), out); });
     PG_RETURN_BYTEA_P(cstring_to_text_with_len(message.data(), static_cast<int>(message.size())));
 }
 
@@ -78,22 +67,15 @@ TPSET_FUNCTION(lineage_dot) {
         pg::printed([&](ByteBuffer &out) { lineage::print_dot(formula, out); }));
 }
 
-TPSET_FUNCTION(lineage_to_jsonb) {
-    const lineage::View formula = argument_to_print(fcinfo);
-    const Bytes json =
-        pg::printed([&](ByteBuffer &out) { lineage::print_json(formula, sharing(), out); });
-    return DirectFunctionCall1(jsonb_in, CStringGetDatum(pg::from_utf8(json).data()));
-}
-
 TPSET_FUNCTION(lineage_events) {
     const lineage::View formula = pg::lineage_argument(fcinfo, 0);
     const Span<lineage::Token> found = pg::in_core([&] {
         lineage::Events events;
         events.add_all(formula);
-        Vector<lineage::Token> tokens;
-        for (const lineage::Event &event : events)
-            tokens.push_back(event.token);
-        return pg::keep_all(tokens);
+        auto *tokens = Allocator<lineage::Token>().allocate(events.size());
+        std::transform(events.begin(), events.end(), tokens,
+                       [](const lineage::Event &event) { return event.token; });
+        return Span<lineage::Token>{tokens, events.size()};
     });
 
     InitMaterializedSRF(fcinfo, 0);

@@ -35,6 +35,11 @@ class ByteBuffer {
     void clear() { size_ = 0; }
     void truncate(std::size_t size) { size_ = size; }
 
+    void reserve(std::size_t size) {
+        if (size > capacity_)
+            grow(size);
+    }
+
     // Adds `count` bytes for the caller to fill. Earlier views may dangle afterwards.
     char *extend(std::size_t count) {
         if (count > capacity_ - size_)

@@ -76,6 +76,11 @@ inline bool is_operator(Tag tag) {
     return tag >= Tag::And && tag <= Tag::AtLeast;
 }
 
+// Whether they go on up to an END.
+inline bool has_end(Tag tag) {
+    return is_operator(tag) && tag != Tag::Not;
+}
+
 // The version byte on disk. A large formula gets 2 even if it is plain, which spares its readers
 // the search for repeats.
 inline char stored_version(View formula) {

@@ -5,14 +5,22 @@
 #include <cstddef>
 
 #include "core/base/memory.h"
-#include "core/lineage/graph.h"
+#include "core/lineage/format.h"
 
 namespace tpset::lineage {
 
+enum class Sharing {
+    Expanded,  // as a tree, if format version 1 can hold the formula
+    Shared,    // each repeated part once, under a number
+};
+
 class Outline {
   public:
-    // With `expand`, there are no parts if format version 1 can hold the formula.
-    Outline(View formula, bool expand);
+    Outline(View formula, Sharing sharing);
+
+    // Then there are no parts, and the whole has its stored references. A printer copies what it
+    // has printed for their targets, so the tree itself is never built.
+    bool is_expanded() const { return is_expanded_; }
 
     std::size_t part_count() const { return ends_.size(); }
     Bytes part(std::size_t number) const;  // from 1
@@ -20,11 +28,18 @@ class Outline {
 
   private:
     void number_parts(View formula);
-    void append_term(const Graph &graph, const Vector<std::uint32_t> &numbers, NodeId root);
 
-    ByteBuffer terms_;
+    bool is_expanded_ = false;
+    ByteBuffer parts_;
     Vector<std::size_t> ends_;
+    ByteBuffer rest_;
     Bytes whole_;
+};
+
+// Where a part lies in a printer's output.
+struct Printed {
+    std::uint32_t start;
+    std::uint32_t end;
 };
 
 }  // namespace tpset::lineage

@@ -19,7 +19,7 @@ PartMap::PartMap(View formula) : body_(body_of(formula)) {
             Part &part = parts_[open.back()];
             part = {end, part.tree_start, tree_size_ + size - part.tree_start};
             open.pop_back();
-        } else if (is_operator(tag) && tag != Tag::Not) {
+        } else if (has_end(tag)) {
             has_count_ |= tag == Tag::AtLeast;
             open.push_back(parts_.add(start, {0, tree_size_, 0}));
         } else if (is_large(start, tokens.position())) {

@@ -26,6 +26,7 @@ class PartIndex {
     }
 
     T &operator[](std::size_t number) { return values_[number]; }
+    const char *start_of(std::size_t number) const { return starts_[number]; }
 
     // References tend to be short, so the search goes backwards in growing steps.
     const T &at(const char *start) const {

@@ -7,117 +7,24 @@
 #include "core/base/text.h"
 #include "core/lineage/graph.h"
 #include "core/lineage/names.h"
-#include "core/lineage/outline.h"
 #include "core/lineage/part_map.h"
 
 namespace tpset::lineage {
 namespace {
 
-struct Punctuation {
-    Bytes open;
-    Bytes between;
-    Bytes close;
+struct Signs {
+    Bytes conjunction;
+    Bytes disjunction;
+    Bytes negation;
 };
 
-struct Syntax {
-    Punctuation conjunction;
-    Punctuation disjunction;
-    Punctuation negation;
-    Punctuation count;
-    Bytes after_k;
-    Punctuation weighted;
-    Punctuation reference;
-    bool encloses_root;
-
-    const Punctuation &of(Tag tag) const {
-        return tag == Tag::And   ? conjunction
-               : tag == Tag::Or  ? disjunction
-               : tag == Tag::Not ? negation
-                                 : count;
-    }
-};
-
-constexpr Punctuation kCount = {"at_least(", ", ", ")"};
-constexpr Punctuation kWeighted = {"", " * ", ""};
-constexpr Punctuation kPart = {"$", "", ""};
-constexpr Syntax kAscii = {
-    {"(", " & ", ")"}, {"(", " | ", ")"}, {"!", "", ""}, kCount, ", ", kWeighted, kPart, false};
-constexpr Syntax kLogic = {
-    {"(", " ∧ ", ")"}, {"(", " ∨ ", ")"}, {"¬", "", ""}, kCount, ", ", kWeighted, kPart, false};
-constexpr Syntax kJson = {{"{\"and\":[", ",", "]}"},
-                          {"{\"or\":[", ",", "]}"},
-                          {"{\"not\":", "", "}"},
-                          {"{\"at_least\":", ",", "]}"},
-                          ",\"of\":[",
-                          {"{\"weight\":", ",\"of\":", "}"},
-                          {"{\"part\":", "", "}"},
-                          true};
+constexpr Signs kAscii = {" & ", " | ", "!"};
+constexpr Signs kLogic = {" ∧ ", " ∨ ", "¬"};
 
 void print_number(Bytes before, std::uint64_t number, Bytes after, ByteBuffer &out) {
     out.append(before);
     out.append(std::to_string(number));
     out.append(after);
-}
-
-// A reference in `term` holds the number of a part, not a distance.
-template <typename PrintEvent>
-void print_nested(Bytes term, const Syntax &syntax, ByteBuffer &out, PrintEvent print_event) {
-    struct Count {
-        Threshold threshold;
-        bool weighted;  // the operand that is being printed
-    };
-    SmallVector<Tag, 32> open;
-    SmallVector<Count, 4> counts;
-    const auto in = [&](Tag tag) { return !open.empty() && open.back() == tag; };
-    const auto enclosed = [&](Tag tag) {
-        return syntax.encloses_root || !open.empty() || tag >= Tag::Not;
-    };
-    const auto close = [&] {
-        const Tag tag = open.back();
-        open.pop_back();
-        if (tag == Tag::AtLeast)
-            counts.pop_back();
-        if (enclosed(tag))
-            out.append(syntax.of(tag).close);
-    };
-
-    bool first = true;
-    Pacer pacer;
-    for (Tokens tokens(term); !tokens.done(); pacer.step()) {
-        const Token token = tokens.next();
-        if (!first && token.tag != Tag::End)
-            out.append(syntax.of(open.back()).between);
-        if (in(Tag::AtLeast) && token.tag != Tag::End) {
-            const std::int64_t weight = counts.back().threshold.next_weight();
-            counts.back().weighted = weight != 1;
-            if (weight != 1)
-                print_number(syntax.weighted.open, weight, syntax.weighted.between, out);
-        }
-        first = is_operator(token.tag);
-        if (token.tag == Tag::AtLeast) {
-            counts.push_back({Threshold(token.name), false});
-            print_number(syntax.count.open, counts.back().threshold.k(), syntax.after_k, out);
-        } else if (first && enclosed(token.tag)) {
-            out.append(syntax.of(token.tag).open);
-        }
-        if (first) {
-            open.push_back(token.tag);
-            continue;
-        }
-
-        if (token.tag == Tag::End)
-            close();
-        else if (token.is_event())
-            print_event(token);
-        else if (token.tag == Tag::Reference)
-            print_number(syntax.reference.open, tokens.distance(), syntax.reference.close, out);
-        else
-            out.append(token.tag == Tag::True ? "true" : "false");
-        while (in(Tag::Not))
-            close();
-        if (in(Tag::AtLeast) && counts.back().weighted)
-            out.append(syntax.weighted.close);
-    }
 }
 
 // `escape` appends the replacement of a byte and says so, or leaves the byte to be copied.
@@ -147,16 +54,108 @@ void print_name(Bytes name, ByteBuffer &out) {
     out.push_back('"');
 }
 
-void print_json_name(Bytes name, ByteBuffer &out) {
-    print_escaped(name, out, [&](char byte) {
-        if (!is_control(byte) && byte != '"' && byte != '\\')
-            return false;
-        out.append("\\u00");
-        out.push_back("0123456789abcdef"[byte >> 4]);
-        out.push_back("0123456789abcdef"[byte & 15]);
-        return true;
-    });
-}
+// One term of an outline, in one pass and without recursion.
+class TermPrinter {
+  public:
+    TermPrinter(const Outline &outline, Notation notation, ByteBuffer &out)
+        : expands_(outline.is_expanded()),
+          has_probabilities_(notation == Notation::Full),
+          signs_(notation == Notation::Logic ? kLogic : kAscii),
+          out_(out) {}
+
+    void print(Bytes term) {
+        Tag last = Tag::Not;
+        Pacer pacer;
+        for (Tokens tokens(term); !tokens.done(); pacer.step()) {
+            const char *start = tokens.position();
+            const Token token = tokens.next();
+            if (token.tag != Tag::End && last != Tag::Not)
+                begin_operand(has_end(last));
+
+            if (token.tag == Tag::Not)
+                out_.append(signs_.negation);
+            else if (has_end(token.tag))
+                open(token, start, start == term.data());
+            else if (token.tag == Tag::End)
+                close();
+            else if (token.tag == Tag::Reference)
+                refer(start, tokens.distance());
+            else if (token.is_event())
+                print_event(token, start, tokens.position());
+            else
+                out_.append(token.tag == Tag::True ? "true" : "false");
+            last = token.tag;
+        }
+    }
+
+  private:
+    struct Open {
+        Tag tag;
+        bool is_enclosed;
+        std::uint32_t part;
+        Threshold threshold;
+    };
+
+    std::uint32_t here() const { return static_cast<std::uint32_t>(out_.size()); }
+
+    void begin_operand(bool is_first) {
+        Open &outer = open_.back();
+        if (outer.tag == Tag::AtLeast) {
+            out_.append(", ");
+            if (const std::int64_t weight = outer.threshold.next_weight(); weight != 1)
+                print_number("", weight, " * ", out_);
+        } else if (!is_first) {
+            out_.append(outer.tag == Tag::And ? signs_.conjunction : signs_.disjunction);
+        }
+    }
+
+    void open(const Token &token, const char *start, bool is_root) {
+        const bool is_count = token.tag == Tag::AtLeast;
+        const auto part =
+            static_cast<std::uint32_t>(expands_ ? printed_.add(start, {here(), 0}) : 0);
+        open_.push_back({token.tag, is_count || !is_root, part,
+                         is_count ? Threshold(token.name) : Threshold()});
+        if (is_count)
+            print_number("at_least(", open_.back().threshold.k(), "", out_);
+        else if (!is_root)
+            out_.push_back('(');
+    }
+
+    void close() {
+        if (open_.back().is_enclosed)
+            out_.push_back(')');
+        if (expands_)
+            printed_[open_.back().part].end = here();
+        open_.pop_back();
+    }
+
+    void refer(const char *start, std::size_t distance) {
+        if (!expands_)
+            return print_number("$", distance, "", out_);
+        host::poll();
+        const Printed part = printed_.at(start - distance);
+        char *copy = out_.extend(part.end - part.start);
+        copy_bytes(copy, out_.view().substr(part.start, part.end - part.start));
+    }
+
+    void print_event(const Token &token, const char *start, const char *end) {
+        const std::uint32_t first = here();
+        print_name(token.name, out_);
+        if (has_probabilities_ && token.tag == Tag::Event) {
+            out_.push_back(':');
+            out_.append(number_text(token.p));
+        }
+        if (expands_ && is_large(start, end))
+            printed_.add(start, {first, here()});
+    }
+
+    const bool expands_;
+    const bool has_probabilities_;
+    const Signs &signs_;
+    ByteBuffer &out_;
+    SmallVector<Open, 16> open_;
+    PartIndex<Printed> printed_;
+};
 
 // Graphviz gives a meaning to backslashes and to HTML entities, even in a plain label.
 void print_dot_name(Bytes name, ByteBuffer &out) {
@@ -185,45 +184,14 @@ void print_dot_label(const Token &token, ByteBuffer &out) {
 }  // namespace
 
 void print(View formula, Notation notation, Sharing sharing, ByteBuffer &out) {
-    const auto print_term = [&](Bytes term) {
-        print_nested(term, notation == Notation::Logic ? kLogic : kAscii, out,
-                     [&](const Token &token) {
-                         print_name(token.name, out);
-                         if (notation == Notation::Full && token.tag == Tag::Event) {
-                             out.push_back(':');
-                             out.append(number_text(token.p));
-                         }
-                     });
-    };
-    const Outline outline(formula, sharing == Sharing::Expanded);
+    const Outline outline(formula, sharing);
+    TermPrinter printer(outline, notation, out);
     for (std::size_t number = 1; number <= outline.part_count(); number++) {
         print_number("$", number, " = ", out);
-        print_term(outline.part(number));
+        printer.print(outline.part(number));
         out.append("; ");
     }
-    print_term(outline.whole());
-}
-
-void print_json(View formula, Sharing sharing, ByteBuffer &out) {
-    const auto print_term = [&](Bytes term) {
-        print_nested(term, kJson, out, [&](const Token &token) {
-            out.append("{\"event\":\"");
-            print_json_name(token.name, out);
-            out.append("\",\"p\":");
-            out.append(token.tag == Tag::Event ? number_text(token.p) : "null");
-            out.push_back('}');
-        });
-    };
-    const Outline outline(formula, sharing == Sharing::Expanded);
-    if (outline.part_count() == 0)
-        return print_term(outline.whole());
-    for (std::size_t number = 1; number <= outline.part_count(); number++) {
-        out.append(number == 1 ? "{\"parts\":[" : ",");
-        print_term(outline.part(number));
-    }
-    out.append("],\"formula\":");
-    print_term(outline.whole());
-    out.push_back('}');
+    printer.print(outline.whole());
 }
 
 void print_binary(View formula, Sharing sharing, ByteBuffer &out) {
