@@ -6,6 +6,7 @@ extern "C" {
 #include "catalog/pg_range.h"
 #include "catalog/pg_type.h"
 #include "commands/defrem.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 #include "utils/typcache.h"
@@ -21,10 +22,10 @@ Oid catalog_field(SysCacheIdentifier cache, Oid key, AttrNumber field) {
 }
 
 // It is looked for beside the type, so that the search path has no say.
-Oid minus_operator(Oid type) {
+Oid own_operator(const char *name, Oid type, Oid right_type) {
     return GetSysCacheOid4(
-        OPERNAMENSP, Anum_pg_operator_oid, CStringGetDatum("-"), ObjectIdGetDatum(type),
-        ObjectIdGetDatum(type),
+        OPERNAMENSP, Anum_pg_operator_oid, CStringGetDatum(name), ObjectIdGetDatum(type),
+        ObjectIdGetDatum(right_type),
         ObjectIdGetDatum(catalog_field(TYPEOID, type, Anum_pg_type_typnamespace)));
 }
 
@@ -50,7 +51,7 @@ Distance distance_in_own_order(Oid point) {
             break;
     }
 
-    const Oid minus = minus_operator(point);
+    const Oid minus = own_operator("-", point, point);
     const Oid type = OidIsValid(minus) ? get_op_rettype(minus) : InvalidOid;
     if (OidIsValid(type) && !type_is_collatable(type) &&
         OidIsValid(lookup_type_cache(type, TYPECACHE_CMP_PROC)->cmp_proc))
@@ -58,13 +59,27 @@ Distance distance_in_own_order(Oid point) {
     return {Kind::None, NUMERICOID, point, InvalidOid};
 }
 
+bool has_own_order(Oid range_type, Oid point) {
+    return catalog_field(RANGETYPE, range_type, Anum_pg_range_rngsubopc) ==
+           GetDefaultOpClass(point, BTREE_AM_OID);
+}
+
+bool says_infinity(const char *text) {
+    text += strspn(text, " +-");
+    return pg_strncasecmp(text, "inf", 3) == 0;
+}
+
 }  // namespace
+
+int Distance::compare(Datum a, Datum b) const {
+    return DatumGetInt32(
+        FunctionCall2(&lookup_type_cache(type, TYPECACHE_CMP_PROC_FINFO)->cmp_proc_finfo, a, b));
+}
 
 Distance distance_of(Oid range_type) {
     const Oid point = getBaseType(get_range_subtype(range_type));
     Distance distance = {Kind::None, NUMERICOID, point, InvalidOid};
-    if (catalog_field(RANGETYPE, range_type, Anum_pg_range_rngsubopc) ==
-        GetDefaultOpClass(point, BTREE_AM_OID))
+    if (has_own_order(range_type, point))
         distance = distance_in_own_order(point);
 
     const Oid difference = catalog_field(RANGETYPE, range_type, Anum_pg_range_rngsubdiff);
@@ -73,8 +88,37 @@ Distance distance_of(Oid range_type) {
     return distance;
 }
 
+Oid adding_function(Oid range_type, const char *sign) {
+    const Distance distance = distance_of(range_type);
+    const Oid point = distance.point_type;
+    const bool is_ordered = has_own_order(range_type, point);
+    const Oid found = is_ordered ? own_operator(sign, point, distance.type) : InvalidOid;
+    if (!OidIsValid(found) || get_op_rettype(found) != point)
+        ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
+                errmsg("cannot add a distance to time of type %s", format_type_be(range_type)),
+                is_ordered
+                    ? errdetail("That takes an operator %1$s %2$s %3$s that gives %1$s, in the "
+                                "schema of that type.",
+                                format_type_be(point), sign, format_type_be(distance.type))
+                    : errdetail("The range type does not have its points' default order."));
+    return get_opcode(found);
+}
+
+void prepare_operator(Oid function, FmgrInfo &info) {
+    if (object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) != ACLCHECK_OK)
+        aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(function));
+    fmgr_info(function, &info);
+}
+
+void prepare_difference(const Distance &distance, FmgrInfo &info) {
+    if (distance.kind == Kind::Subtraction)
+        prepare_operator(distance.function, info);
+    else if (distance.kind == Kind::SubtypeDiff)
+        fmgr_info(distance.function, &info);
+}
+
 Const *read_distance(const Distance &distance, char *text) {
-    Oid type = distance.type;
+    Oid type = distance.type == INTERVALOID && says_infinity(text) ? NUMERICOID : distance.type;
     if (distance.kind == Kind::Count && distance.point_type == DATEOID) {
         char *rest = nullptr;
         (void)strtod(text, &rest);

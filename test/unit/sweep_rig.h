@@ -57,10 +57,10 @@ class StretchSource final : public RowSource {
     Row *row_ = nullptr;
 };
 
-class Rig final : public sweep::Domain, public sweep::Ruler {
+class Rig final : public sweep::Domain, public sweep::TimeArithmetic {
   public:
     explicit Rig(sweep::Operation operation) : setup{operation, {}, this, &statistics, kMemory} {
-        setup.ruler = this;
+        setup.arithmetic = this;
     }
 
     // A result's fact is r's, a slash, and s's.
@@ -90,6 +90,12 @@ class Rig final : public sweep::Domain, public sweep::Ruler {
   private:
     bool is_void(Cut /*lower*/, Cut /*upper*/) override { return false; }
     bool within_gap(Cut end, Cut start) override { return start.point - end.point <= gap; }
+    bool keeps_order() const override { return true; }
+    std::optional<Cut> later(Cut cut) override { return Cut{cut.point + gap, cut.edge}; }
+    void refuse_overflow() override { ADD_FAILURE(); }
+    int compare_lengths(Cut lower, Cut upper, Cut other_lower, Cut other_upper) override {
+        return compare_points(upper.point - lower.point, other_upper.point - other_lower.point);
+    }
     Bytes point_bytes(std::int64_t /*point*/) override { return {}; }
     int compare_keys(Bytes a, Bytes b) override { return a.compare(b); }
     int compare_points(std::int64_t a, std::int64_t b) override { return a < b ? -1 : a > b; }

@@ -24,7 +24,7 @@ template <bool kDecoded>
 class Coverage {
   public:
     explicit Coverage(const Setup &setup)
-        : setup_(setup), cuts_(*setup.domain), ruler_(*setup.ruler) {}
+        : setup_(setup), cuts_(*setup.domain), arithmetic_(*setup.arithmetic) {}
 
     // The cuts must stay valid until value() has been called.
     void begin(Cut lower, Cut upper) {
@@ -96,7 +96,7 @@ class Coverage {
         if (!cuts_.before(position_.get(), cut))
             return;
         while (!ends_.empty() && cuts_.before(ends_.front().cut.get(), cut) &&
-               !ruler_.is_void(ends_.front().cut.get(), cut)) {
+               !arithmetic_.is_void(ends_.front().cut.get(), cut)) {
             pacer_.step();
             valid_.remove(ends_.front().term);
             chance_.leave(ends_.front().row);
@@ -104,7 +104,7 @@ class Coverage {
             ends_.pop_back();
             asks_more_ = true;
         }
-        if (asks_more_ && !ruler_.is_void(position_.get(), cut)) {
+        if (asks_more_ && !arithmetic_.is_void(position_.get(), cut)) {
             windows_.add(valid_.empty() ? lineage::kFalse : valid_.value());
             chance_.add_window();
             asks_more_ = false;
@@ -114,7 +114,7 @@ class Coverage {
 
     const Setup &setup_;
     Cuts<kDecoded> cuts_;
-    Ruler &ruler_;
+    TimeArithmetic &arithmetic_;
     Cut lower_ = kBeginning;
     Cut upper_ = kEnd;
     AnyOf spanning_;

@@ -38,9 +38,9 @@ class Episodes final : public Sweep {
     void gather() {
         for (; const Row *row = groups_.head(kLeft); groups_.step(kLeft, cuts_, passed_)) {
             if (!rows_.empty() && cuts_.before(upper_.get(), row->lower()) &&
-                !setup_.ruler->within_gap(upper_.get(), row->lower()))
+                !setup_.arithmetic->within_gap(upper_.get(), row->lower()))
                 return;
-            if (setup_.ruler->is_void(row->lower(), row->upper()) ||
+            if (setup_.arithmetic->is_void(row->lower(), row->upper()) ||
                 !probability::possible(row->lineage(), setup_.probability_memory)) {
                 setup_.statistics->dropped++;
                 continue;

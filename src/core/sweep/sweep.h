@@ -36,17 +36,31 @@ struct Statistics {
     std::uint64_t crowded = 0;  // served by a running state
 };
 
-// What the operations that look across time must ask about it.
-class Ruler {
+// What the operations that look across time must ask about it. "The distance" is the operation's
+// argument, such as the gap of episodes. Only the cuts' points are measured, not their edges.
+class TimeArithmetic {
   public:
     // Whether nothing but an infinity lies between the cuts.
     virtual bool is_void(Cut lower, Cut upper) = 0;
 
-    // Whether `start`, which is after `end`, is at most the episodes' gap after it.
+    // Whether `start`, which is not before `end`, is at most the distance after it.
     virtual bool within_gap(Cut end, Cut start) = 0;
 
+    // Whether the distance keeps points in their order. A month does not: it takes the evening of
+    // 30 January past the morning of the 31st.
+    virtual bool keeps_order() const = 0;
+
+    // The cut plus the distance, valid until the next call. None if the type has no such point.
+    virtual std::optional<Cut> later(Cut cut) = 0;
+
+    // Throws the error for a cut that later() could not give.
+    virtual void refuse_overflow() = 0;
+
+    // Below, at or above 0 as the first stretch is shorter than the second, as long, or longer.
+    virtual int compare_lengths(Cut lower, Cut upper, Cut other_lower, Cut other_upper) = 0;
+
   protected:
-    ~Ruler() = default;
+    ~TimeArithmetic() = default;
 };
 
 struct Setup {
@@ -56,7 +70,7 @@ struct Setup {
     Statistics *statistics;
     std::size_t probability_memory;
     bool keeps_duplicates = false;  // a join of bags: each row is a fact of its own
-    Ruler *ruler = nullptr;
+    TimeArithmetic *arithmetic = nullptr;
 
     // Without these two, the sweep takes the plain path.
     bool may_hide_lineage = false;  // nobody reads it, so it may have stand-ins (crowd.h)

@@ -124,8 +124,8 @@ class WholeRows final : public Sweep {
 
     void meet(Cut lower, Cut upper, Bytes facts, View formula) {
         if (cuts_.before(lower_.get(), upper) &&
-            !setup_.ruler->is_void(cuts_.later(lower, lower_.get()),
-                                   cuts_.earlier(upper, row_.upper.get())) &&
+            !setup_.arithmetic->is_void(cuts_.later(lower, lower_.get()),
+                                        cuts_.earlier(upper, row_.upper.get())) &&
             (!domain_.has_condition || domain_.matches(row_.facts(), facts)))
             test_.add(lower, upper, formula);
     }

@@ -205,6 +205,19 @@ int RangeCodec::sign_of_infinity(Cut cut) const {
     }
 }
 
+bool RangeCodec::is_nan(Cut cut) const {
+    const Datum point = datum_of(cut.point);
+    return (point_type_ == FLOAT4OID && std::isnan(DatumGetFloat4(point))) ||
+           (point_type_ == FLOAT8OID && std::isnan(DatumGetFloat8(point))) ||
+           (point_type_ == NUMERICOID && numeric_is_nan(DatumGetNumeric(point)));
+}
+
+bool RangeCodec::is_same_point(Cut a, Cut b) const {
+    if (!a.is_bounded() || !b.is_bounded())
+        return a.edge == b.edge;
+    return is_decoded() ? a.point == b.point : compare(a.point, b.point) == 0;
+}
+
 int RangeCodec::compare(int64 a, int64 b) const {
     return DatumGetInt32(FunctionCall2Coll(&type_->rng_cmp_proc_finfo, type_->rng_collation,
                                            datum_of(a), datum_of(b)));

@@ -68,6 +68,19 @@ class RangeCodec {
                sign_of_infinity(upper) < 0;
     }
 
+    // Whether the cut has a point, and that is neither an infinity nor NaN.
+    bool is_finite(Cut cut) const {
+        if (!cut.is_bounded())
+            return false;
+        if (is_decoded())
+            return infinity_ == 0 || (cut.point != infinity_ && cut.point != -infinity_ - 1);
+        return (is_ranked_ && !may_be_infinite(cut)) ||
+               (sign_of_infinity(cut) == 0 && !is_nan(cut));
+    }
+
+    // Two open ends on the same side count as the same.
+    bool is_same_point(Cut a, Cut b) const;
+
     // A bounded cut's point as a value of the range's subtype, and back. Either may point into its
     // argument or the current context.
     Datum datum_of(int64 point) const {
@@ -114,6 +127,7 @@ class RangeCodec {
     bool read_slowly(Datum range, Cut &lower, Cut &upper) const;
     Datum write_slowly(Cut lower, Cut upper) const;
     int sign_of_infinity(Cut cut) const;
+    bool is_nan(Cut cut) const;
 
     TypeCacheEntry *type_;
     Oid point_type_;

@@ -9,8 +9,8 @@
 // The algorithm is in core/sweep. This node feeds it (input.h), answers its questions
 // (server_domain.h) and turns its results into tuples (output.h). It returns each row as soon as
 // the sweep has passed its end.
+#include "executor/nodes/server_arithmetic.h"
 #include "executor/nodes/server_domain.h"
-#include "executor/nodes/server_ruler.h"
 #include "executor/nodes/sweep_node.h"
 
 extern "C" {
@@ -29,12 +29,12 @@ class LawaNode final : public SweepNode {
         output_.init(node, own_.operation, spec_.sources, inputs_);
         domain_.init(node, inputs_, &output_);
         if (sweep::looks_across_time(own_.operation))
-            ruler_.init(node, inputs_[0]);
+            arithmetic_.init(node, own_.operation, inputs_[0]);
     }
 
     void rescan() {
         SweepNode::rescan();
-        ruler_.forget_gap();
+        arithmetic_.forget_distance();
     }
 
     void explain(ExplainState *out) const {
@@ -45,8 +45,7 @@ class LawaNode final : public SweepNode {
 
   private:
     void open() override {
-        if (own_.operation == sweep::Operation::Episodes)
-            ruler_.evaluate_gap();
+        arithmetic_.evaluate_distance();
         const sweep::Setup setup = {
             own_.operation,
             {inputs_[0].source(), input_count_ > 1 ? inputs_[1].source() : nullptr},
@@ -54,7 +53,7 @@ class LawaNode final : public SweepNode {
             &statistics_,
             settings::probability_bytes(),
             own_.keeps_duplicates,
-            &ruler_,
+            &arithmetic_,
             settings::enable_running_state && !list_member_int(spec_.sources, kLineage),
             settings::enable_running_state && list_member_int(spec_.sources, kProbability)};
         sweep_ = in_core_within(context_, [&] { return sweep::Sweep::make(setup).release(); });
@@ -79,7 +78,7 @@ class LawaNode final : public SweepNode {
     LawaSpec own_;
     Output output_;
     ServerDomain domain_;
-    ServerRuler ruler_;
+    ServerArithmetic arithmetic_;
     sweep::Sweep *sweep_ = nullptr;
 };
 
