@@ -56,20 +56,20 @@ class Draw {
     int last_;
 };
 
-Weighed run(Operation operation, Reads reads, std::size_t least_crowd, const Table &r,
-            const Table &s, std::uint64_t *crowded = nullptr) {
+Weighed run(Operation operation, Reads reads, std::size_t least_to_summarize, const Table &r,
+            const Table &s, std::uint64_t *summarized = nullptr) {
     Rig rig(operation);
     rig.setup.may_hide_lineage = reads != Reads::Lineage;
     rig.setup.may_evaluate = reads == Reads::Probability;
-    rig.setup.least_crowd = least_crowd;
+    rig.setup.least_to_summarize = least_to_summarize;
     const Table rows = rig.run(r, operation == Operation::Distinct ? Table() : s);
-    if (crowded != nullptr)
-        *crowded += rig.statistics.crowded;
+    if (summarized != nullptr)
+        *summarized += rig.statistics.summarized;
     return weighed(rows);
 }
 
 TEST(Summarizer, GivesTheRowsOfThePlainSweep) {
-    std::uint64_t crowded = 0;
+    std::uint64_t summarized = 0;
     const unsigned rounds =
         std::getenv("TPSET_CASES") ? std::stoul(std::getenv("TPSET_CASES")) : 600;
     for (unsigned seed = 0; seed < rounds && !HasFailure(); seed++) {
@@ -81,7 +81,7 @@ TEST(Summarizer, GivesTheRowsOfThePlainSweep) {
         const std::size_t least = 1 + draw.below(9);
         const Weighed plain = run(operation, Reads::Lineage, least, r, s);
         for (const Reads reads : {Reads::Probability, Reads::Neither}) {
-            Weighed rows = run(operation, reads, least, r, s, &crowded);
+            Weighed rows = run(operation, reads, least, r, s, &summarized);
             ASSERT_EQ(rows.size(), plain.size());
             for (std::size_t i = 0; i < rows.size(); i++) {
                 const double p = std::get<double>(plain[i]);
@@ -98,7 +98,7 @@ TEST(Summarizer, GivesTheRowsOfThePlainSweep) {
         std::reverse(s.begin(), s.end());
         EXPECT_EQ(run(operation, Reads::Probability, least, r, s), forwards);
     }
-    EXPECT_GT(crowded, 10 * rounds);
+    EXPECT_GT(summarized, 10 * rounds);
 }
 
 TEST(Summarizer, RaisesTheErrorsOfThePlainSweep) {

@@ -22,8 +22,8 @@ void visit_events(View formula, Pacer &pacer, Visit visit) {
 Summarizer::Summarizer(const Setup &setup)
     : setup_(setup),
       subtracts_(meaning_of(setup.operation).single[kLeft] == Concatenation::AndNot),
-      least_(setup.may_hide_lineage && takes_crowds(setup.operation, setup.domain->has_condition)
-                 ? setup.least_crowd
+      least_(setup.may_hide_lineage && can_summarize(setup.operation, setup.domain->has_condition)
+                 ? setup.least_to_summarize
                  : SIZE_MAX) {}
 
 Summarizer::Term *Summarizer::adopt(Pool &pool, Disjunction &rows, const Disjunction::Term *row) {

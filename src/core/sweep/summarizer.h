@@ -84,7 +84,7 @@ class Summarizer {
         for (const Pool *pool : stale_)
             rewrite(*pool);
         commit();
-        setup_.statistics->crowded += stand_ins_ > 0;
+        setup_.statistics->summarized += stand_ins_ > 0;
     }
 
   private:

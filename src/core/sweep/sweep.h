@@ -32,8 +32,8 @@ struct Result {
 
 struct Statistics {
     std::uint64_t windows = 0;
-    std::uint64_t dropped = 0;  // by the operation's filter, or as impossible
-    std::uint64_t crowded = 0;  // served by a running state
+    std::uint64_t dropped = 0;     // by the operation's filter, or as impossible
+    std::uint64_t summarized = 0;  // served by a running state
 };
 
 // What the operations that look across time must ask about it. "The distance" is the operation's
@@ -73,9 +73,9 @@ struct Setup {
     TimeArithmetic *arithmetic = nullptr;
 
     // Without these two, the sweep takes the plain path.
-    bool may_hide_lineage = false;  // nobody reads it, so it may have stand-ins (crowd.h)
+    bool may_hide_lineage = false;  // nobody reads it, so it may have stand-ins (summarizer.h)
     bool may_evaluate = false;      // probabilities are read
-    std::size_t least_crowd = 12;   // rows for which a stand-in pays
+    std::size_t least_to_summarize = 12;  // rows for which a stand-in pays
 };
 
 // Results come group by group, and within a group by their start. Only those of the joins in
@@ -92,7 +92,7 @@ class Sweep : public HostAllocated {
 };
 
 // Whether the sweep has a use for stand-ins.
-constexpr bool takes_crowds(Operation operation, bool has_condition) {
+constexpr bool can_summarize(Operation operation, bool has_condition) {
     return operation != Operation::Windows && !looks_across_time(operation) &&
            !meaning_of(operation).pairs && !has_condition;
 }

@@ -63,7 +63,7 @@ class WholeRows final : public Sweep {
             result.facts[kRight] = {};
             if (setup_.may_evaluate) {
                 result.probability = test_.probability_with(row_.lineage());
-                setup_.statistics->crowded += result.probability.has_value();
+                setup_.statistics->summarized += result.probability.has_value();
             }
             return true;
         }

@@ -39,8 +39,8 @@ class LawaNode final : public SweepNode {
 
     void explain(ExplainState *out) const {
         SweepNode::explain(out);
-        if (out->analyze && (statistics_.crowded > 0 || out->format != EXPLAIN_FORMAT_TEXT))
-            ExplainPropertyUInteger("Running State Windows", nullptr, statistics_.crowded, out);
+        if (out->analyze && (statistics_.summarized > 0 || out->format != EXPLAIN_FORMAT_TEXT))
+            ExplainPropertyUInteger("Running State Windows", nullptr, statistics_.summarized, out);
     }
 
   private:

@@ -81,7 +81,7 @@ void SweepNode::create_shared(void *memory, ParallelContext *context) {
     pg_atomic_init_u32(&shared_->next_partition, 0);
     pg_atomic_init_u64(&shared_->windows, 0);
     pg_atomic_init_u64(&shared_->dropped, 0);
-    pg_atomic_init_u64(&shared_->crowded, 0);
+    pg_atomic_init_u64(&shared_->summarized, 0);
 }
 
 void SweepNode::reset_shared(void * /*memory*/) {
@@ -94,7 +94,7 @@ void SweepNode::detach_shared() {
         return;
     stop();
     statistics_ = {pg_atomic_read_u64(&shared_->windows), pg_atomic_read_u64(&shared_->dropped),
-                   pg_atomic_read_u64(&shared_->crowded)};
+                   pg_atomic_read_u64(&shared_->summarized)};
     shared_ = nullptr;
 }
 
@@ -136,7 +136,7 @@ void SweepNode::stop() {
     if (shared_ != nullptr) {
         pg_atomic_fetch_add_u64(&shared_->windows, static_cast<int64>(statistics_.windows));
         pg_atomic_fetch_add_u64(&shared_->dropped, static_cast<int64>(statistics_.dropped));
-        pg_atomic_fetch_add_u64(&shared_->crowded, static_cast<int64>(statistics_.crowded));
+        pg_atomic_fetch_add_u64(&shared_->summarized, static_cast<int64>(statistics_.summarized));
         statistics_ = {};
     }
 }

@@ -18,7 +18,7 @@ class SweepNode {
         pg_atomic_uint32 next_partition;
         pg_atomic_uint64 windows;
         pg_atomic_uint64 dropped;
-        pg_atomic_uint64 crowded;
+        pg_atomic_uint64 summarized;
     };
 
     TupleTableSlot *next();
