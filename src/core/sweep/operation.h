@@ -28,44 +28,61 @@ enum class Operation {
 // How a row's lineage follows from its own side's and the other side's.
 enum class Concatenation { None, Or, And, AndNot };
 
+// Which rows are swept together.
+enum class Grouping {
+    Facts,      // those with equal facts
+    Condition,  // a join's: those with equal keys, whose facts then meet its condition
+};
+
+// What the result at one instant depends on.
+enum class Reach {
+    Instant,     // the rows that hold then
+    AcrossTime,  // also rows that hold only at other instants
+};
+
 struct Meaning {
     const char *name;
+    int operands;
+    Grouping grouping;
+    Reach reach;
     bool needs[2];            // the paper's filter: a window without this side gives no row
     Concatenation single[2];  // for a row with this side's facts alone
     bool pairs;               // whether there are rows with the facts of both
 };
 
+// clang-format off
 constexpr Meaning meaning_of(Operation operation) {
     using C = Concatenation;
-    // clang-format off
-    constexpr Meaning kMeanings[] = {
-        {"Union",      {false, false}, {C::Or,     C::None},   false},
-        {"Intersect",  {true,  true},  {C::And,    C::None},   false},
-        {"Except",     {true,  false}, {C::AndNot, C::None},   false},
-        {"Distinct",   {true,  false}, {C::Or,     C::None},   false},
-        {"Windows",    {false, false}, {C::None,   C::None},   false},
-        {"Episodes",   {true,  false}, {C::Or,     C::None},   false},
-        {"Semi Join",  {true,  true},  {C::And,    C::None},   false},
-        {"Anti Join",  {true,  false}, {C::AndNot, C::None},   false},
-        {"Inner Join", {true,  true},  {C::None,   C::None},   true},
-        {"Left Join",  {true,  false}, {C::AndNot, C::None},   true},
-        {"Right Join", {false, true},  {C::None,   C::AndNot}, true},
-        {"Full Join",  {false, false}, {C::AndNot, C::AndNot}, true},
-        {"Sometime",   {true,  true},  {C::And,    C::None},   false},
-        {"Never",      {true,  false}, {C::AndNot, C::None},   false},
-        {"Throughout", {true,  true},  {C::And,    C::None},   false},
-    };
-    // clang-format on
-    return kMeanings[static_cast<int>(operation)];
+    using O = Operation;
+    constexpr Grouping kFacts = Grouping::Facts, kJoin = Grouping::Condition;
+    constexpr Reach kInstant = Reach::Instant, kAcross = Reach::AcrossTime;
+    switch (operation) {
+    case O::Union:      return {"Union",      2, kFacts, kInstant, {false, false}, {C::Or,     C::None},   false};
+    case O::Intersect:  return {"Intersect",  2, kFacts, kInstant, {true,  true},  {C::And,    C::None},   false};
+    case O::Except:     return {"Except",     2, kFacts, kInstant, {true,  false}, {C::AndNot, C::None},   false};
+    case O::Distinct:   return {"Distinct",   1, kFacts, kInstant, {true,  false}, {C::Or,     C::None},   false};
+    case O::Windows:    return {"Windows",    2, kFacts, kInstant, {false, false}, {C::None,   C::None},   false};
+    case O::Episodes:   return {"Episodes",   1, kFacts, kAcross,  {true,  false}, {C::Or,     C::None},   false};
+    case O::SemiJoin:   return {"Semi Join",  2, kJoin,  kInstant, {true,  true},  {C::And,    C::None},   false};
+    case O::AntiJoin:   return {"Anti Join",  2, kJoin,  kInstant, {true,  false}, {C::AndNot, C::None},   false};
+    case O::InnerJoin:  return {"Inner Join", 2, kJoin,  kInstant, {true,  true},  {C::None,   C::None},   true};
+    case O::LeftJoin:   return {"Left Join",  2, kJoin,  kInstant, {true,  false}, {C::AndNot, C::None},   true};
+    case O::RightJoin:  return {"Right Join", 2, kJoin,  kInstant, {false, true},  {C::None,   C::AndNot}, true};
+    case O::FullJoin:   return {"Full Join",  2, kJoin,  kInstant, {false, false}, {C::AndNot, C::AndNot}, true};
+    case O::Sometime:   return {"Sometime",   2, kJoin,  kAcross,  {true,  true},  {C::And,    C::None},   false};
+    case O::Never:      return {"Never",      2, kJoin,  kAcross,  {true,  false}, {C::AndNot, C::None},   false};
+    case O::Throughout: return {"Throughout", 2, kJoin,  kAcross,  {true,  true},  {C::And,    C::None},   false};
+    }
+    __builtin_unreachable();
 }
+// clang-format on
 
 constexpr bool is_join(Operation operation) {
-    return operation >= Operation::SemiJoin;
+    return meaning_of(operation).grouping == Grouping::Condition;
 }
 
-// Whether the result at one instant depends on rows that hold only at others.
 constexpr bool looks_across_time(Operation operation) {
-    return operation == Operation::Episodes || operation >= Operation::Sometime;
+    return meaning_of(operation).reach == Reach::AcrossTime;
 }
 
 // The paper's lineage-concatenation functions. An empty lineage is its null: no row.
