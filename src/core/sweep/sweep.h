@@ -32,8 +32,9 @@ struct Result {
 
 struct Statistics {
     std::uint64_t windows = 0;
-    std::uint64_t dropped = 0;     // by the operation's filter, or as impossible
-    std::uint64_t summarized = 0;  // served by a running state
+    std::uint64_t dropped = 0;       // by the operation's filter, or as impossible
+    std::uint64_t summarized = 0;    // served by a running state
+    std::uint64_t empty_ranges = 0;  // that the operands had, as counted by whoever reads them
 };
 
 // What the operations that look across time must ask about it. "The distance" is the operation's

@@ -32,8 +32,11 @@ class RowReader {
         if (layout_.lineage != 0)
             take_lineage(slot);
         const Datum range = slot->tts_values[layout_.time - 1];
-        if (!(unlikely(carries_points_) ? take_points(range) : time.read(range, lower_, upper_)))
+        if (!(unlikely(carries_points_) ? take_points(range) : time.read(range, lower_, upper_))) {
+            if (empty_ranges != nullptr)
+                ++*empty_ranges;
             return 0;
+        }
 
         if (code_is_key(layout_.order)) {
             key_size_ = slot->tts_isnull[integer_key_] ? 1 : 0;
@@ -92,6 +95,7 @@ class RowReader {
     ColumnCodec keys;
     ColumnCodec facts;
     RangeCodec time;
+    uint64 *empty_ranges;  // counts them, if it is set
 
   private:
     void take_lineage(TupleTableSlot *slot) {

@@ -12,6 +12,12 @@ class Input final : public RowSource {
   public:
     void init(PlanState *child, const Layout &layout);
 
+    void count_empty_ranges(uint64 *count) {
+        reader.empty_ranges = count;
+        if (sort != nullptr)
+            sort->count_empty_ranges(count);
+    }
+
     RowSource *source() { return sort != nullptr ? static_cast<RowSource *>(sort) : this; }
 
     // Core side.

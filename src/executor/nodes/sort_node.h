@@ -45,6 +45,8 @@ class SortNode final : public RowSource {
     // For the other input of a sweep, whose keys are of the same types and mostly the same.
     void share_hashes_with(const SortNode &other) { hasher_ = other.hasher_; }
 
+    void count_empty_ranges(uint64 *count) { reader_.empty_ranges = count; }
+
     // No more rows are wanted in this scan.
     void release();
 

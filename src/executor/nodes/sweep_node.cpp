@@ -22,9 +22,11 @@ SweepNode::SweepNode(CustomScanState *node)
         if (object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) != ACLCHECK_OK)
             aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(function));
     }
-    for (int i = 0; i < input_count_; i++)
+    for (int i = 0; i < input_count_; i++) {
         inputs_[i].init(pg::nth<PlanState>(node->custom_ps, i),
                         unpack<Layout>(pg::nth<List>(spec_.layouts, i)));
+        inputs_[i].count_empty_ranges(&statistics_.empty_ranges);
+    }
 }
 
 TupleTableSlot *SweepNode::next() {
@@ -70,6 +72,9 @@ void SweepNode::explain(ExplainState *out) const {
     if (out->analyze) {
         ExplainPropertyUInteger("Windows Made", nullptr, statistics_.windows, out);
         ExplainPropertyUInteger("Windows Dropped", nullptr, statistics_.dropped, out);
+        if (statistics_.empty_ranges > 0 || out->format != EXPLAIN_FORMAT_TEXT)
+            ExplainPropertyUInteger("Empty Ranges Left Out", nullptr, statistics_.empty_ranges,
+                                    out);
     }
 }
 
@@ -82,6 +87,7 @@ void SweepNode::create_shared(void *memory, ParallelContext *context) {
     pg_atomic_init_u64(&shared_->windows, 0);
     pg_atomic_init_u64(&shared_->dropped, 0);
     pg_atomic_init_u64(&shared_->summarized, 0);
+    pg_atomic_init_u64(&shared_->empty_ranges, 0);
 }
 
 void SweepNode::reset_shared(void * /*memory*/) {
@@ -94,7 +100,8 @@ void SweepNode::detach_shared() {
         return;
     stop();
     statistics_ = {pg_atomic_read_u64(&shared_->windows), pg_atomic_read_u64(&shared_->dropped),
-                   pg_atomic_read_u64(&shared_->summarized)};
+                   pg_atomic_read_u64(&shared_->summarized),
+                   pg_atomic_read_u64(&shared_->empty_ranges)};
     shared_ = nullptr;
 }
 
@@ -137,6 +144,8 @@ void SweepNode::stop() {
         pg_atomic_fetch_add_u64(&shared_->windows, static_cast<int64>(statistics_.windows));
         pg_atomic_fetch_add_u64(&shared_->dropped, static_cast<int64>(statistics_.dropped));
         pg_atomic_fetch_add_u64(&shared_->summarized, static_cast<int64>(statistics_.summarized));
+        pg_atomic_fetch_add_u64(&shared_->empty_ranges,
+                                static_cast<int64>(statistics_.empty_ranges));
         statistics_ = {};
     }
 }

@@ -19,6 +19,7 @@ class SweepNode {
         pg_atomic_uint64 windows;
         pg_atomic_uint64 dropped;
         pg_atomic_uint64 summarized;
+        pg_atomic_uint64 empty_ranges;
     };
 
     TupleTableSlot *next();
