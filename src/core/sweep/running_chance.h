@@ -25,6 +25,9 @@ class RunningChance {
   public:
     bool empty() const { return sum_.count() == 0; }
 
+    // If so, the complement is the smaller, and a stand-in that is accurate for it serves for both.
+    bool is_likely() { return must_hold_ > 0 || sum_.value() > 1; }
+
     void add(const Weight &weight) {
         sum_.add(weight.logarithm, 1);
         can_hold_ += weight.can_hold;

@@ -214,7 +214,9 @@ void Summarizer::renew_stand_ins() {
             stand_ins_--;
         }
         if (!pool->summed_.empty()) {
-            const bool is_subtracted = pool->side_ == kRight && subtracts_;
+            const bool is_subtracted = pool->is_used_both_ways
+                                           ? pool->summed_.is_likely()
+                                           : pool->side_ == kRight && subtracts_;
             pool->summed_.write_stand_in({pool->side_, serial_++}, is_subtracted, scratch_);
             pool->stand_in_ = pool->rows_.add(scratch_.view());
             stand_ins_++;

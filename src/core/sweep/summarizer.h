@@ -34,6 +34,7 @@ class Summarizer {
             : owner(its_owner), side_(side), rows_(rows) {}
 
         void *const owner;
+        bool is_used_both_ways = false;  // its Disjunction as it is, and negated
 
       private:
         friend class Summarizer;
