@@ -1,0 +1,325 @@
+// Windows over uncertain rows. At each stop the valid rows are listed in order and get their
+// outcomes (outcome_finder.h). A piece stays open while its row has an outcome with the same values
+// and lineage.
+//
+// A rank by itself needs less. The list ends where sure rows have taken all places, or where no
+// later row is likely enough (pruner.h). A change behind it is no change, and the rows ahead of a
+// change keep their pieces.
+#include <optional>
+
+#include "core/aggregate/look_ahead.h"
+#include "core/base/hash.h"
+#include "core/base/invariant.h"
+#include "core/lineage/combine.h"
+#include "core/probability/probability.h"
+#include "core/window/outcome_finder.h"
+#include "core/window/pieces.h"
+#include "core/window/pruner.h"
+
+namespace tpset::window {
+namespace {
+
+struct ValidRow;
+
+struct Key {
+    std::uint64_t abbreviation;
+    ValidRow *row;
+};
+
+struct KeyOrder {
+    Order *order;
+    bool operator()(const Key &a, const Key &b) const;
+};
+
+using Keys = std::multiset<Key, KeyOrder, Allocator<Key>>;
+
+struct OpenPiece {
+    ByteBuffer opening;
+    ByteBuffer lineage;
+
+    Bytes values() const { return Pieces::values_of(opening.view()); }
+};
+
+struct ValidRow : Member {
+    sweep::HeldCut upper;
+    Keys::iterator key;
+    bool is_listed = false;
+    Places shown;            // what was wanted when its pieces were last worked out
+    Vector<OpenPiece> open;  // in the order of their values' bytes
+};
+
+bool KeyOrder::operator()(const Key &a, const Key &b) const {
+    return a.abbreviation != b.abbreviation ? a.abbreviation < b.abbreviation
+                                            : precedes(*a.row, *b.row, *order);
+}
+
+ValidRow &valid(Member *member) {
+    return static_cast<ValidRow &>(*member);
+}
+
+class UncertainSweep final : public Sweep {
+  public:
+    explicit UncertainSweep(const Setup &setup)
+        : setup_(setup),
+          domain_(*setup.walk.domain),
+          order_(*setup.windows[0].order),
+          coming_(*setup.walk.source, domain_),
+          walker_(reading(setup.walk, coming_), nullptr),
+          pieces_(walker_, setup.walk),
+          finder_(setup),
+          rank_(finder_.only_rank()),
+          keys_(KeyOrder{&order_}) {
+        if (setup.demand != nullptr && rank_ != nullptr)
+            pruner_.emplace(*rank_, *setup.demand, setup.probability_memory);
+    }
+
+    // The address of its ValidRow, or nothing for a row that holds in no world.
+    Bytes payload_of(const Row &row) {
+        if (spare_.empty())
+            spare_.push_back(all_.emplace_back(std::make_unique<ValidRow>()).get());
+        if (!take(row, *spare_.back()))
+            return {};
+        store(payload_, spare_.back());
+        spare_.pop_back();
+        return {payload_, sizeof payload_};
+    }
+
+    void enter(aggregate::Slot /*slot*/, Bytes payload) {
+        if (payload.empty())
+            return;
+        ValidRow &row = *load<ValidRow *>(payload.data());
+        row.key = keys_.insert({order_.abbreviate(row.facts()), &row});
+        events_.add(row);
+        is_due_ |= row.key == keys_.begin() || std::prev(row.key)->row->is_listed;
+        is_due_ |= pruner_ && pruner_->enter(row, walker_.group(), events_.are_independent());
+    }
+
+    void leave(aggregate::Slot /*slot*/, Bytes payload) {
+        if (payload.empty())
+            return;
+        ValidRow &row = *load<ValidRow *>(payload.data());
+        keys_.erase(row.key);
+        events_.remove(row);
+        is_due_ |= row.is_listed;
+        if (pruner_)
+            pruner_->leave(row);
+        left_.push_back(&row);
+    }
+
+    bool next(Piece &piece) override {
+        while (!pieces_.take(piece)) {
+            if (!walker_.advance(*this))
+                return false;
+            if (std::exchange(is_due_, false))
+                settle();
+            // Only now, since settle() knows the rows of the last list by their address.
+            spare_.insert(spare_.end(), left_.begin(), left_.end());
+            left_.clear();
+        }
+        return true;
+    }
+
+  private:
+    static constexpr std::size_t kLeastNotableBytes = std::size_t{16} << 10;
+    static constexpr std::size_t kLookAhead = 8192;
+
+    static aggregate::Setup reading(aggregate::Setup setup, RowSource &source) {
+        setup.source = &source;
+        return setup;
+    }
+
+    // Returns false if the row holds in no world.
+    bool take(const Row &row, ValidRow &into) {
+        const lineage::View formula = row.lineage();
+        if (!probability::possible(formula, setup_.probability_memory))
+            return false;
+        into.bytes.assign({row.facts().data(), row.facts().size() + formula.size()});
+        into.facts_size = row.facts().size();
+        into.upper.set(row.upper(), domain_);
+        into.is_sure = is_sure(formula);
+        into.events.clear();
+        for (lineage::Tokens tokens(formula); !into.is_sure && !tokens.done(); pacer_.step()) {
+            if (const lineage::Token token = tokens.next(); token.is_event())
+                into.events.push_back(hash_of(token.name));
+        }
+        paced_sort(into.events.begin(), into.events.end(), std::less<>());
+        into.events.erase(std::unique(into.events.begin(), into.events.end()), into.events.end());
+        return true;
+    }
+
+    bool is_sure(lineage::View formula) {
+        if (formula == lineage::kTrue || lineage::is_event(formula))
+            return formula == lineage::kTrue || lineage::Tokens(formula).next().p == 1;
+        lineage::negate(formula, negation_);
+        return !probability::possible(negation_.view(), setup_.probability_memory);
+    }
+
+    void settle() {
+        previous_.swap(listed_);
+        list_rows();
+        const std::size_t same =
+            std::mismatch(listed_.begin(), listed_.end(), previous_.begin(), previous_.end())
+                .first -
+            listed_.begin();
+        for (std::size_t i = same; i < previous_.size(); i++)
+            valid(previous_[i]).is_listed = false;
+        for (std::size_t i = 0; i < listed_.size(); i++) {
+            ValidRow &row = valid(listed_[i]);
+            row.is_listed = true;
+            row.is_due = rank_ == nullptr || i >= same || !(row.wanted == row.shown);
+            row.shown = row.wanted;
+        }
+
+        if (const std::size_t bytes = finder_.measure(span_of(listed_));
+            bytes > notable_bytes_ && !pruner_) {
+            notable_bytes_ = 2 * bytes;
+            measure_coming_windows();
+        }
+        finder_.find(span_of(listed_), events_.are_independent());
+        for (Member *member : listed_) {
+            if (member->is_due)
+                replace_pieces(valid(member));
+        }
+        for (std::size_t i = same; i < previous_.size(); i++) {
+            if (!valid(previous_[i]).is_listed)
+                replace_pieces(valid(previous_[i]));
+        }
+    }
+
+    void list_rows() {
+        listed_.clear();
+        if (rank_ == nullptr) {
+            for (const Key &key : keys_)
+                listed_.push_back(key.row);
+            return;
+        }
+        if (pruner_)
+            pruner_->start(events_.are_independent(), is_void_window());
+        std::int64_t taken = 0;
+        for (auto key = keys_.begin(); key != keys_.end() && taken < rank_->places.last &&
+                                       !(pruner_ && pruner_->may_stop());) {
+            const std::size_t first = listed_.size();
+            do {
+                pacer_.step();
+                listed_.emplace_back((key++)->row)->wanted = rank_->places;
+            } while (key != keys_.end() &&
+                     are_peers(*listed_[first], *key->row, order_, rank_->numbering));
+            const Members peers = {&listed_[first], listed_.size() - first};
+            taken += places_surely_taken(peers, rank_->numbering);
+            if (pruner_)
+                pruner_->meet(peers);
+        }
+        if (pruner_)
+            pruner_->finish(span_of(listed_));
+    }
+
+    // Only the likeliest rows depend on that.
+    bool is_void_window() {
+        if (setup_.demand->likeliest == 0 || !walker_.in_window())
+            return false;
+        Cut end = walker_.valid().first_end();
+        if (const Row *row = coming_.peek(0);
+            row != nullptr && walker_.is_in_group(*row) && domain_.before(row->lower(), end))
+            end = row->lower();
+        return setup_.demand->is_void(walker_.position(), end);
+    }
+
+    // Where rows pile up one by one, the windows before the first that is too large could take
+    // hours. So when they grow, some that are still to come are measured first.
+    void measure_coming_windows() {
+        Vector<std::unique_ptr<ValidRow>> coming;
+        std::size_t bytes = 0;
+        for (std::size_t i = 0, due = 4; i < kLookAhead && bytes < kMaxLineageBytes; i++) {
+            const Row *row = coming_.peek(i);
+            if (row == nullptr || !walker_.is_in_group(*row))
+                return;
+            bytes += row->size();
+            if (!take(*row, *coming.emplace_back(std::make_unique<ValidRow>())))
+                coming.pop_back();
+            const Row *next = coming_.peek(i + 1);
+            row = coming_.peek(i);
+            if (next != nullptr && walker_.is_in_group(*next) &&
+                (i < due || !domain_.before(row->lower(), next->lower())))
+                continue;
+            due = 2 * i;
+            measure_window_at(row->lower(), coming);
+        }
+    }
+
+    void measure_window_at(Cut start, const Vector<std::unique_ptr<ValidRow>> &coming) {
+        Vector<Member *> members;
+        const auto add = [&](ValidRow &row) {
+            if (domain_.before(start, row.upper.get()))
+                members.emplace_back(&row)->wanted = rank_ != nullptr ? rank_->places : Places();
+        };
+        for (const Key &key : keys_)
+            add(*key.row);
+        for (const auto &row : coming)
+            add(*row);
+        paced_sort(members.begin(), members.end(),
+                   [&](const Member *a, const Member *b) { return precedes(*a, *b, order_); });
+        finder_.measure(span_of(members));
+    }
+
+    // Takes the row's outcomes.
+    void replace_pieces(ValidRow &row) {
+        paced_sort(
+            row.outcomes.begin(), row.outcomes.end(),
+            [](const Outcome &a, const Outcome &b) { return a.values.view() < b.values.view(); });
+        const auto end = [&](const OpenPiece &piece) {
+            pacer_.step();
+            pieces_.add(piece.opening.view(), row.facts(), piece.lineage.view());
+        };
+        auto old = row.open.begin();
+        for (Outcome &outcome : row.outcomes) {
+            for (; old != row.open.end() && old->values() < outcome.values.view(); ++old)
+                end(*old);
+            if (old != row.open.end() && old->values() == outcome.values.view() &&
+                same_bytes(old->lineage.view(), outcome.lineage.view())) {
+                still_open_.push_back(std::move(*old++));
+                continue;
+            }
+            OpenPiece &piece = still_open_.emplace_back();
+            pieces_.write_opening(outcome.values.view(), piece.opening);
+            piece.lineage.swap(outcome.lineage);
+        }
+        std::for_each(old, row.open.end(), end);
+        row.open.swap(still_open_);
+        still_open_.clear();
+        row.outcomes.clear();
+    }
+
+    const Setup setup_;
+    sweep::Domain &domain_;
+    Order &order_;
+    aggregate::LookAhead coming_;
+    aggregate::Walker walker_;
+    Pieces pieces_;
+    OutcomeFinder finder_;
+    const Rank *rank_;  // if there is nothing else
+    std::optional<Pruner> pruner_;
+
+    Vector<std::unique_ptr<ValidRow>> all_;
+    Vector<ValidRow *> spare_;
+    Vector<ValidRow *> left_;  // at this stop
+    char payload_[sizeof(ValidRow *)] = {};
+    Keys keys_;
+    EventCounts events_;
+
+    bool is_due_ = false;
+    Vector<Member *> listed_;
+    Vector<Member *> previous_;
+    std::size_t notable_bytes_ = kLeastNotableBytes;
+    Vector<OpenPiece> still_open_;
+    ByteBuffer negation_;
+    Pacer pacer_;
+};
+
+}  // namespace
+
+std::unique_ptr<Sweep> sweep_uncertain_rows(const Setup &setup) {
+    TPSET_ASSERT(!setup.windows.empty() && setup.walk.grouped);
+    return std::make_unique<UncertainSweep>(setup);
+}
+
+}  // namespace tpset::window
