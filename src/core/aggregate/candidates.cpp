@@ -18,24 +18,29 @@ constexpr std::size_t kMaxSteps = std::size_t{1} << 25;
 // So many rows have few candidates, whatever ties them.
 constexpr std::size_t kFewRows = 6;
 
-// The least values of the stretches between steps that the measure may fall into.
-void find_levels(const Measure &measure, Vector<Value> &levels) {
+// No value of the measure is less than the first or greater than the second, but for kNone.
+std::pair<Value, Value> range_of(const Measure &measure) {
+    const bool is_mean = measure.kind == Measure::Kind::Mean;
     __int128 gains = 0;
     __int128 losses = 0;
     Value low = measure.base == kNone ? kAboveAll : measure.base;
     Value high = measure.base;
     for (const Measure::Term &term : measure.terms) {
         (term.amount > 0 ? gains : losses) += term.amount;
-        high = std::max(high, Value{term.amount});
-        if (measure.base == kNone)
-            low = std::min(low, Value{term.amount});
+        const Value alone = {is_mean ? 2 * __int128{term.amount} : term.amount};
+        high = std::max(high, alone);
+        if (measure.base == kNone || is_mean)
+            low = std::min(low, alone);
     }
-    if (measure.is_sum && high != kNone) {
-        const __int128 base = measure.base == kNone ? 0 : measure.base.number;
-        low = measure.base == kNone && losses == 0 ? low : Value{base + losses};
-        high = {base + gains};
-    }
+    if (!measure.is_sum() || high == kNone)
+        return {low, high};
+    const __int128 base = measure.base == kNone ? 0 : measure.base.number;
+    return {measure.base == kNone && losses == 0 ? low : Value{base + losses}, {base + gains}};
+}
 
+// The least values of the stretches between steps that the measure may fall into.
+void find_levels(const Measure &measure, Vector<Value> &levels) {
+    const auto [low, high] = range_of(measure);
     levels.clear();
     if (measure.base == kNone)
         levels.push_back(kNone);
@@ -99,14 +104,14 @@ void Candidates::list_coarsely() {
 // Starts with no row, and lets one class of rows after another join what has been found.
 void Candidates::list_exactly() {
     const Vector<Measure> &measures = window_->measures;
-    index_.assign(64, kMissing);
+    index_.clear();
     steps_ = 0;
     for (std::size_t m = 0; m < width_; m++)
         sum_[m] = measures[m].base;
     add(sum_.data());
     find_effects();
     // For a lone maximum, two rows give what one of them does.
-    const bool rows_add_up = width_ - window_->grouped > 1 || measures[0].is_sum;
+    const bool rows_add_up = width_ - window_->grouped > 1 || measures[0].is_sum();
     if (rows_add_up && rows_.size() > kFewRows)
         add_tied_rows();
     sort_rows();
@@ -188,32 +193,26 @@ const Value *Candidates::plus(const Value *values, const Value *effect) {
     return sum_.data();
 }
 
-Candidates::Id &Candidates::place_of(const Value *values) {
+// Adds the values if they are new.
+Candidates::Id Candidates::id_of(const Value *values) {
     pacer_.step();
     std::uint64_t hash = 0;
     for (std::size_t m = 0; m < width_; m++)
         hash = hash_word(hash + static_cast<std::uint64_t>(values[m].number));
-    for (;; hash++) {
-        Id &id = index_[hash & (index_.size() - 1)];
-        if (id == kMissing || std::equal(values, values + width_, values_of(id)))
-            return id;
-    }
+    const auto fresh = static_cast<Id>(index_.size());
+    const Id id = index_.intern(hash, fresh, [&](Id other) {
+        return std::equal(values, values + width_, values_of(other));
+    });
+    if (id == fresh)
+        values_.insert(values_.end(), values, values + width_);
+    return id;
 }
 
 void Candidates::add(const Value *values) {
     const std::size_t rows = window_->rows.size();
-    if (count() > kMaxCandidates + rows || ++steps_ > kMaxSteps + rows)
+    if (index_.size() > kMaxCandidates + rows || ++steps_ > kMaxSteps + rows)
         refuse_enumeration(rows);
-    Id &place = place_of(values);
-    if (place != kMissing)
-        return;
-    place = static_cast<Id>(count());
-    values_.insert(values_.end(), values, values + width_);
-    if (2 * count() > index_.size()) {
-        index_.assign(4 * index_.size(), kMissing);
-        for (Id id = 0; id < count(); id++)
-            place_of(values_of(id)) = id;
-    }
+    id_of(values);
 }
 
 bool Candidates::rows_are_independent() const {
@@ -239,7 +238,7 @@ std::size_t Candidates::weigh_ties() {
         for (const auto &[together, mass] : tie) {
             const Value *effect = effect_of(together);
             for (Id id = 0; id < reach; id++) {
-                const Id target = place_of(plus(values_of(id), effect));
+                const Id target = id_of(plus(values_of(id), effect));
                 next.resize(std::max<std::size_t>(next.size(), target + 1));
                 next[target].add_product(masses_[id], mass);
             }
@@ -285,7 +284,7 @@ bool Candidates::weigh(bool with_probabilities, std::size_t probability_memory) 
             host::poll();
             const std::size_t sources = reach;
             while (targets.size() < sources) {
-                targets.push_back(place_of(
+                targets.push_back(id_of(
                     plus(values_of(static_cast<Id>(targets.size())), effect_of(rows_[first]))));
                 reach = std::max<std::size_t>(reach, targets.back() + 1);
             }

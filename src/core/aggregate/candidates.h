@@ -7,6 +7,7 @@
 
 #include "core/aggregate/measure.h"
 #include "core/aggregate/ties.h"
+#include "core/base/id_table.h"
 #include "core/base/pacer.h"
 
 namespace tpset::aggregate {
@@ -42,7 +43,6 @@ class Candidates {
 
   private:
     using Id = std::uint32_t;
-    static constexpr Id kMissing = UINT32_MAX;
 
     const Value *values_of(Id id) const { return &values_[id * width_]; }
     const Value *effect_of(std::uint32_t row) const { return &effects_[row * width_]; }
@@ -56,7 +56,7 @@ class Candidates {
     std::size_t weigh_ties();
     void sort_rows();
     std::size_t end_of_class(std::size_t first) const;
-    Id &place_of(const Value *values);
+    Id id_of(const Value *values);
     void add(const Value *values);
     const Value *plus(const Value *values, const Value *effect);
 
@@ -65,7 +65,7 @@ class Candidates {
     bool coarse_ = false;
     Vector<Value> values_;
     Vector<Id> order_;
-    Vector<Id> index_;            // a hash table
+    IdTable index_;
     Vector<Value> effects_;       // what each row adds to each measure
     Vector<std::uint32_t> rows_;  // one for each lineage; a class, with equal effects, is together
     Vector<Tie> ties_;            // of rows that are not in rows_

@@ -54,7 +54,7 @@ Combinations::Truth Combinations::truth_of(View row) {
     return probability::possible(negation_.view(), memory_) ? Truth::Sometimes : Truth::Always;
 }
 
-void Combinations::check(Span<View> rows) {
+bool Combinations::can_take(Span<View> rows) {
     constexpr Mask kNever = Mask{1} << kMaxRows;
     possible_.clear();
     variables_.clear();
@@ -69,22 +69,26 @@ void Combinations::check(Span<View> rows) {
     }
     paced_sort(variables_.begin(), variables_.end(), precedes);
     variables_.erase(std::unique(variables_.begin(), variables_.end()), variables_.end());
-    if (variables_.size() > kMaxRows)
+    return variables_.size() <= kMaxRows;
+}
+
+void Combinations::check(Span<View> rows) {
+    if (!can_take(rows))
         throw Error(Condition::ProgramLimitExceeded, "too many uncertain rows are valid together",
                     "The answer is worked out for each combination of " +
                         std::to_string(variables_.size()) + " rows, and the limit is " +
                         std::to_string(kMaxRows) + ".",
                     hint_);
+}
 
+void Combinations::find(Span<View> rows) {
+    check(rows);
+    Pacer pacer;
     for (std::size_t row = 0; row < rows.size(); row++, pacer.step()) {
         if (needs_[row] == 1)
             needs_[row] <<=
                 std::find(variables_.begin(), variables_.end(), rows[row]) - variables_.begin();
     }
-}
-
-void Combinations::find(Span<View> rows) {
-    check(rows);
     graph_.reset();
     probabilities_.clear();
     tied_ = find_tied_variables();

@@ -38,6 +38,9 @@ class Combinations {
     // Only the check of find(), which takes no exponential time. Forgets the combinations.
     void check(Span<lineage::View> rows);
 
+    // The same as a question.
+    bool can_take(Span<lineage::View> rows);
+
     // At least 1. They are numbered from 0, and each is possible.
     std::size_t size() const { return possible_.size(); }
 

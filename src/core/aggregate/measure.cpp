@@ -68,10 +68,11 @@ bool counts_events(const Measure &measure, const Vector<View> &rows) {
 }  // namespace
 
 void refuse_enumeration(std::size_t rows) {
-    throw Error(Condition::ProgramLimitExceeded, "aggregate has too many possible values to list",
-                "It ranges over " + std::to_string(rows) + " uncertain rows at one instant.",
-                "Compare it with a constant in HAVING and leave it out of the select list, or ask "
-                "for its mean with expected().");
+    throw TooManyValues(
+        Condition::ProgramLimitExceeded, "aggregate has too many possible values to list",
+        "It ranges over " + std::to_string(rows) + " uncertain rows at one instant.",
+        "Compare it with a constant in HAVING and leave it out of the select list, or ask "
+        "for its mean with expected().");
 }
 
 void Bounds::write(const Measure &measure, Interval interval, const Vector<View> &rows,
@@ -81,17 +82,14 @@ void Bounds::write(const Measure &measure, Interval interval, const Vector<View>
     ByteBuffer &low = has_high ? low_ : out;
     if (!has_low)
         low.assign(lineage::kTrue);
-    else if (measure.is_sum)
-        sum_reaches(measure, interval.low, rows, low);
-    else
+    else if (measure.kind == Measure::Kind::Greatest)
         any_within(measure, interval, rows, low);
+    else
+        reaches(measure, interval.low, rows, low);
     if (!has_high)
         return;
 
-    if (measure.is_sum)
-        sum_reaches(measure, interval.high, rows, high_);
-    else
-        any_within(measure, {interval.high, kAboveAll}, rows, high_);
+    reaches(measure, interval.high, rows, high_);
     lineage::subtract(low_.view(), high_.view(), out);
 }
 
@@ -130,13 +128,32 @@ void Bounds::any_within(const Measure &measure, Interval interval, const Vector<
     lineage::disjoin_all(terms_.data(), terms_.size(), out);
 }
 
-void Bounds::sum_reaches(const Measure &measure, Value value, const Vector<View> &rows,
-                         ByteBuffer &out) {
-    if (value == kAny)
-        return any_within(measure, {}, rows, out);
+void Bounds::reaches(const Measure &measure, Value value, const Vector<View> &rows,
+                     ByteBuffer &out) {
+    if (value == kAny || measure.kind == Measure::Kind::Greatest)
+        return any_within(measure, {value, kAboveAll}, rows, out);
 
     __int128 k = value.number - (measure.base == kNone ? 0 : measure.base.number);
-    if (k > 1 && k < measure.terms.size() && counts_events(measure, rows)) {
+    __int128 offset = 0;
+    if (measure.kind == Measure::Kind::Mean) {
+        offset = divide_down(value.number, 2);
+        k = value.number - 2 * offset - (measure.base_sum.number - offset * measure.base_count);
+    }
+    adds_up_to(measure, k, static_cast<std::int64_t>(offset), rows, out);
+
+    // No rows at all would reach it too, but their sum is NULL.
+    if (measure.base == kNone && k <= 0) {
+        const ByteBuffer reached(std::move(out));
+        ByteBuffer any;
+        any_within(measure, {}, rows, any);
+        lineage::conjoin(reached.view(), any.view(), out);
+    }
+}
+
+// The amounts of the rows that hold, each less `offset`, add up to `k` or more.
+void Bounds::adds_up_to(const Measure &measure, __int128 k, std::int64_t offset,
+                        const Vector<View> &rows, ByteBuffer &out) {
+    if (offset == 0 && k > 1 && k < measure.terms.size() && counts_events(measure, rows)) {
         numbers_.clear();
         lineage::append_number(static_cast<std::uint64_t>(k), numbers_);
         out.clear();
@@ -152,16 +169,17 @@ void Bounds::sum_reaches(const Measure &measure, Value value, const Vector<View>
     weights_.clear();
     std::size_t negated = 0;
     for (const Measure::Term &term : measure.terms) {
-        if (term.amount > 0) {
+        const std::int64_t amount = term.amount - offset;
+        if (amount > 0) {
             terms_.push_back(rows[term.row]);
-            weights_.push_back(term.amount);
-        } else if (term.amount < 0) {
+            weights_.push_back(amount);
+        } else if (amount < 0) {
             // -w if x is the same as -w, and w if not x.
             if (negated == negations_.size())
                 negations_.emplace_back();
             lineage::negate(rows[term.row], negations_[negated]);
-            k -= term.amount;
-            for (__int128 left = -__int128{term.amount}; left > 0; left -= kMaxWeight) {
+            k -= amount;
+            for (__int128 left = -__int128{amount}; left > 0; left -= kMaxWeight) {
                 terms_.push_back(negations_[negated].view());
                 weights_.push_back(static_cast<std::int64_t>(std::min<__int128>(left, kMaxWeight)));
             }
@@ -169,14 +187,6 @@ void Bounds::sum_reaches(const Measure &measure, Value value, const Vector<View>
         }
     }
     WideThreshold(terms_, weights_).write(k, 0, out);
-
-    // No rows at all would reach it too, but their sum is NULL.
-    if (measure.base == kNone && value.number <= 0) {
-        const ByteBuffer reached(std::move(out));
-        ByteBuffer any;
-        any_within(measure, {}, rows, any);
-        lineage::conjoin(reached.view(), any.view(), out);
-    }
 }
 
 }  // namespace tpset::aggregate

@@ -1,9 +1,11 @@
-// An aggregate over the uncertain rows of one window. There are only two kinds: a count is a sum
-// of ones, and a minimum is the greatest of the reversed values.
+// An aggregate over the uncertain rows of one window. There are few kinds: a count is a sum of
+// ones, a minimum is the greatest of the reversed values, and an average is a sum and a count. But
+// one that is only compared with c needs no count, since avg(x) > c is sum(x - c) > 0.
 #pragma once
 
 #include <cstdint>
 
+#include "core/base/error.h"
 #include "core/base/memory.h"
 #include "core/lineage/format.h"
 
@@ -28,6 +30,11 @@ constexpr Value kAboveAll = {__int128{1} << 120};
 constexpr Value kNone = {-kAboveAll.number};  // SQL's NULL
 constexpr Value kAny = {kNone.number + 1};    // below all that is not kNone
 
+// The divisor is positive.
+inline __int128 divide_down(__int128 dividend, __int128 divisor) {
+    return dividend / divisor - (dividend % divisor < 0 ? 1 : 0);
+}
+
 // The values from `low` up to, but without, `high`.
 struct Interval {
     Value low = kNone;
@@ -43,16 +50,45 @@ struct Measure {
         std::int64_t amount;
     };
 
-    bool is_sum = false;
+    // A Mean is always coarse. Its value is 2c where the mean is the integer c, and 2c + 1 where it
+    // lies between c and the next. The difference of an amount and such a c must fit an int64.
+    enum class Kind { Greatest, Sum, Mean };
+
+    Kind kind = Kind::Greatest;
     Value base = kNone;  // where none of the terms' rows holds
     Vector<Term> terms;  // in the order of their rows
+
+    // What the base of a Mean is made of.
+    Value base_sum = {0};
+    std::int64_t base_count = 0;
 
     // If set, nothing tells values apart but which of the steps they have reached.
     bool is_coarse = false;
     Vector<Value> steps;  // ascending
 
+    bool is_sum() const { return kind == Kind::Sum; }
+
+    // Adds `count` rows that are certain. `amount` is their total, or for Greatest their greatest.
+    void add_to_base(Value amount, std::int64_t count = 1) {
+        if (kind != Kind::Mean) {
+            base = plus(base, amount);
+            return;
+        }
+        base_sum.number += amount.number;
+        base_count += count;
+        const __int128 below = divide_down(base_sum.number, base_count);
+        base = {2 * below + (below * base_count != base_sum.number ? 1 : 0)};
+    }
+
+    void clear() {
+        base = kNone;
+        terms.clear();
+        base_sum = {0};
+        base_count = 0;
+    }
+
     Value plus(Value a, Value b) const {
-        if (is_sum && a != kNone && b != kNone)
+        if (is_sum() && a != kNone && b != kNone)
             return {a.number + b.number};
         return a < b ? b : a;
     }
@@ -72,8 +108,10 @@ class Bounds {
   private:
     void any_within(const Measure &measure, Interval interval, const Vector<lineage::View> &rows,
                     ByteBuffer &out);
-    void sum_reaches(const Measure &measure, Value value, const Vector<lineage::View> &rows,
-                     ByteBuffer &out);
+    void reaches(const Measure &measure, Value value, const Vector<lineage::View> &rows,
+                 ByteBuffer &out);
+    void adds_up_to(const Measure &measure, __int128 k, std::int64_t offset,
+                    const Vector<lineage::View> &rows, ByteBuffer &out);
 
     Vector<lineage::View> terms_;
     Vector<std::int64_t> weights_;
@@ -84,7 +122,11 @@ class Bounds {
     ByteBuffer high_;
 };
 
-// Throws the Error for a window with too much to enumerate.
+// The Error for a window with too much to enumerate.
+struct TooManyValues : Error {
+    using Error::Error;
+};
+
 [[noreturn]] void refuse_enumeration(std::size_t rows);
 
 }  // namespace tpset::aggregate

@@ -56,7 +56,7 @@ bool Outcomes::is_possible(std::size_t candidate) {
     boxes_.clear();
     for (std::size_t m = 0; m < width_; m++) {
         const Value value = candidates_[candidate][m];
-        const bool is_base = !window_->measures[m].is_sum && value == window_->measures[m].base;
+        const bool is_base = !window_->measures[m].is_sum() && value == window_->measures[m].base;
         boxes_.push_back({is_base ? kNone : value, {value.number + 1}});
     }
     ByteBuffer formula;
@@ -75,7 +75,7 @@ void Outcomes::cover(std::size_t measure, std::size_t begin, std::size_t end) {
     else
         split(measure, begin, end);
     if (measure == setup_.shown)
-        outcomes_.push_back({candidates_[begin], begin, end, first_box, box_count()});
+        outcomes_.push_back({begin, end, first_box, box_count()});
 }
 
 void Outcomes::split(std::size_t measure, std::size_t begin, std::size_t end) {
@@ -128,13 +128,14 @@ void Outcomes::check_size() {
     bool has_sum = false;
     for (std::size_t m = 0; m < width_; m++) {
         const Measure &measure = window_->measures[m];
-        has_sum |= measure.is_sum;
+        has_sum |= measure.is_sum();
+        const bool is_greatest = measure.kind == Measure::Kind::Greatest;
         std::size_t term_bytes = 0;
         for (const Measure::Term &term : measure.terms)
             term_bytes += window_->rows[term.row].size();
         // A maximum mentions half of the rows on average, and a sum all of them twice.
         for (std::size_t number = 0; number < box_count(); number++)
-            bytes += box(number)[m].is_all() ? 0 : measure.is_sum ? 2 * term_bytes : term_bytes / 2;
+            bytes += box(number)[m].is_all() ? 0 : is_greatest ? term_bytes / 2 : 2 * term_bytes;
     }
     effort_ += box_count() * rows;
     if (bytes > kMaxLineageBytes || (has_sum && !candidates_.are_coarse() &&
@@ -158,7 +159,19 @@ void Outcomes::write_box(const Interval *box, std::size_t from, std::size_t to, 
     }
 }
 
-void Outcomes::write_lineage(const Outcome &outcome, ByteBuffer &out) {
+void Outcomes::write_lineage(Span<Id> outcomes, ByteBuffer &out) {
+    if (outcomes.size() == 1)
+        return write_outcome(outcomes_[outcomes[0]], out);
+    Vector<ByteBuffer> formulas(outcomes.size());
+    Vector<lineage::View> views;
+    for (std::size_t i = 0; i < outcomes.size(); i++) {
+        write_outcome(outcomes_[outcomes[i]], formulas[i]);
+        views.push_back(formulas[i].view());
+    }
+    lineage::disjoin_all(views.data(), views.size(), out);
+}
+
+void Outcomes::write_outcome(const Outcome &outcome, ByteBuffer &out) {
     host::poll();
     const std::size_t count = outcome.end_box - outcome.first_box;
     if (count == 1)
@@ -187,33 +200,42 @@ double Outcomes::lone_probability(const Outcome &outcome) {
         return -1;
     const Interval *bound = std::find_if(first, first + width_, is_bound);
     const Measure &measure = window_->measures[bound - first];
-    return measure.is_sum ? bounds_.probability(measure, *bound, window_->rows) : -1;
+    return measure.is_sum() ? bounds_.probability(measure, *bound, window_->rows) : -1;
 }
 
-bool Outcomes::weigh(const Outcome &outcome, lineage::View formula, double &probability) {
-    // One pass for all pays where there are many, unless each is as quick as a maximum's.
+// One pass for all pays where there are many outcomes or boxes, unless each is as quick as a
+// maximum's.
+bool Outcomes::one_pass_pays() const {
+    const bool are_many = (outcomes_.size() > 2 && 32 * outcomes_.size() >= candidates_.size()) ||
+                          box_count() > outcomes_.size() + kFewBoxes;
+    const auto is_sum = [](const Measure &measure) { return measure.is_sum(); };
+    return !candidates_.are_coarse() &&
+           (candidates_.has_ties() ||
+            (are_many && std::any_of(window_->measures.begin(), window_->measures.end(), is_sum)));
+}
+
+bool Outcomes::weigh(Span<Id> outcomes, lineage::View formula, double &probability) {
     const Weighing wanted =
         setup_.wants_probabilities ? Weighing::Probabilities : Weighing::Possibilities;
-    const bool are_many = outcomes_.size() > 2 && 32 * outcomes_.size() >= candidates_.size();
-    if (weighing_ < wanted && !candidates_.are_coarse() &&
-        (candidates_.has_ties() ||
-         (are_many && std::any_of(window_->measures.begin(), window_->measures.end(),
-                                  [](const Measure &measure) { return measure.is_sum; }))))
+    if (weighing_ < wanted && one_pass_pays())
         weighing_ = candidates_.weigh(setup_.wants_probabilities, setup_.probability_memory)
                         ? wanted
                         : Weighing::Unusable;
 
     probability = -1;
     if (weighing_ == Weighing::Untried || weighing_ == Weighing::Unusable) {
-        probability = lone_probability(outcome);
+        if (outcomes.size() == 1)
+            probability = lone_probability(outcomes_[outcomes[0]]);
         return probability > 0 || probability::possible(formula, setup_.probability_memory);
     }
     bool possible = false;
     double sum = 0;
-    for (std::size_t i = outcome.begin; i < outcome.end; i++) {
-        if (passes(i)) {
-            possible |= candidates_.is_possible(i);
-            sum += candidates_.probability(i);
+    for (const Id id : outcomes) {
+        for (std::size_t i = outcomes_[id].begin; i < outcomes_[id].end; i++) {
+            if (passes(i)) {
+                possible |= candidates_.is_possible(i);
+                sum += candidates_.probability(i);
+            }
         }
     }
     if (weighing_ == Weighing::Probabilities && !std::isnan(sum))

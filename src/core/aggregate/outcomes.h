@@ -14,6 +14,7 @@
 #include <cstddef>
 
 #include "core/aggregate/candidates.h"
+#include "core/base/span.h"
 
 namespace tpset::aggregate {
 
@@ -35,13 +36,7 @@ class Outcomes {
         std::size_t probability_memory;
     };
 
-    struct Outcome {
-        const Value *values;
-        std::size_t begin;  // its candidates
-        std::size_t end;
-        std::size_t first_box;
-        std::size_t end_box;
-    };
+    using Id = std::uint32_t;
 
     explicit Outcomes(const Setup &setup) : setup_(setup) {}
 
@@ -49,19 +44,30 @@ class Outcomes {
     // any lineage is made.
     void find(const Window &window);
 
-    // In ascending order. Some may be impossible.
-    const Vector<Outcome> &all() const { return outcomes_; }
+    // They are numbered from 0, in ascending order. Some may be impossible.
+    std::size_t size() const { return outcomes_.size(); }
+
+    // For the measures that are not shown, these are just some that go with the others.
+    const Value *values_of(Id outcome) const { return candidates_[outcomes_[outcome].begin]; }
 
     // A rough size of the work beyond what is linear in the rows.
     std::size_t effort() const { return effort_; }
 
-    void write_lineage(const Outcome &outcome, ByteBuffer &out);
+    // True where any of these comes about.
+    void write_lineage(Span<Id> outcomes, ByteBuffer &out);
 
-    // Whether an outcome with that lineage is possible. `probability` becomes negative unless it is
-    // known without further work.
-    bool weigh(const Outcome &outcome, lineage::View formula, double &probability);
+    // Whether that lineage is possible. `probability` becomes negative unless it is known without
+    // further work.
+    bool weigh(Span<Id> outcomes, lineage::View formula, double &probability);
 
   private:
+    struct Outcome {
+        std::size_t begin;  // its candidates
+        std::size_t end;
+        std::size_t first_box;
+        std::size_t end_box;
+    };
+
     enum class Weighing { Untried, Possibilities, Probabilities, Unusable };
 
     Interval *box(std::size_t number) { return &boxes_[number * width_]; }
@@ -74,7 +80,9 @@ class Outcomes {
     void split(std::size_t measure, std::size_t begin, std::size_t end);
     bool same_boxes(std::size_t measure, std::size_t first, std::size_t second);
     void check_size();
+    bool one_pass_pays() const;
     double lone_probability(const Outcome &outcome);
+    void write_outcome(const Outcome &outcome, ByteBuffer &out);
     void write_box(const Interval *box, std::size_t from, std::size_t to, ByteBuffer &out);
 
     Setup setup_;

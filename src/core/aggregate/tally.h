@@ -4,10 +4,9 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 
+#include "core/aggregate/spill_space.h"
 #include "core/base/memory.h"
-#include "core/sort/runs.h"
 
 namespace tpset::aggregate {
 
@@ -20,8 +19,7 @@ class Tally {
     bool remove(Bytes value);
 
   private:
-    // Below memory_limit_ it is a place in memory, and from there on in the file. 0 is none.
-    using Address = std::uint64_t;
+    using Address = SpillSpace::Address;
 
     // The value follows.
     struct Entry {
@@ -39,25 +37,12 @@ class Tally {
 
     Address &chain_of(std::uint32_t hash) { return chains_[hash & (chains_.size() - 1)]; }
     Found find(Bytes value);
-    Address allocate(std::size_t size);
     void grow();
 
-    Bytes read(Address address, std::size_t size);
-    void write(Address address, Bytes bytes);
-    Entry read_entry(Address address) { return load<Entry>(read(address, sizeof(Entry)).data()); }
-    template <typename T>
-    void put(Address address, const T &value) {
-        write(address, {reinterpret_cast<const char *>(&value), sizeof value});
-    }
-
-    sort::Files &files_;
-    std::size_t memory_limit_;
+    std::size_t memory_limit_;  // for the entries, and again for the chains
+    SpillSpace entries_;
     Vector<Address> chains_ = Vector<Address>(16);
     std::size_t count_ = 0;
-    Address unused_[64] = {};  // a chain of free entries for each power of two
-    ByteBuffer memory_;
-    std::optional<sort::FileId> file_;
-    std::uint64_t file_size_ = 0;
     ByteBuffer buffer_;
 };
 

@@ -180,11 +180,6 @@ void ValidRows::unpack() {
     free_.push_back(block.slot());
 }
 
-void ValidRows::Reader::rewind() {
-    loose_ = block_ = 0;
-    unread_ = {};
-}
-
 bool ValidRows::Reader::next(Bytes &payload) {
     if (loose_ < rows_.loose_.size()) {
         payload = rows_.payload_in(rows_.loose_[loose_++].slot());

@@ -37,8 +37,6 @@ class ValidRows {
       public:
         explicit Reader(const ValidRows &rows) : rows_(rows) {}
 
-        void rewind();
-
         // The payload is valid until the next call.
         bool next(Bytes &payload);
 

@@ -33,6 +33,7 @@ class Walker {
           valid_(domain_, *setup.files, setup.memory, mover) {}
 
     Cut position() const { return position_.get(); }
+    Cut next_stop() const { return next_stop_; }
     const sweep::Group &group() const { return groups_.group(); }
     const ValidRows &valid() const { return valid_; }
 

@@ -3,8 +3,7 @@
 
 #include <memory>
 
-#include "core/aggregate/walker.h"
-#include "executor/aggregate/values.h"
+#include "executor/aggregate/setup.h"
 
 namespace tpset::executor {
 
@@ -22,14 +21,24 @@ class Accumulator : public HostAllocated {
     virtual NullableDatum value() = 0;
 };
 
-// For a call with Method::Inverse over certain rows.
-std::unique_ptr<Accumulator> make_inverse(const Call &call, Scratch scratch,
-                                          const aggregate::Setup &setup);
+// For a call with Method::Inverse over certain rows, apart from any DISTINCT.
+std::unique_ptr<Accumulator> make_inverse(const Call &call, Scratch scratch);
 
-// For a call with Method::Tree.
-std::unique_ptr<Accumulator> make_tree(const Call &call);
+// For a call with DISTINCT, and Method::Inverse or Sorted.
+std::unique_ptr<Accumulator> make_distinct(const Call &call, const AggregationSetup &setup);
+
+// For mode() or a percentile with Method::Sorted. It reads ScanRow::direct_arguments().
+std::unique_ptr<Accumulator> make_ordered_set(const Call &call, const AggregationSetup &setup);
+
+// For a call with Method::Tree. `rows` have the facts as their payloads, and are read where the
+// partial states do not tell the value. They may be nullptr for a built-in min or max.
+std::unique_ptr<Accumulator> make_tree(const Call &call, const AggregationSetup &setup,
+                                       const aggregate::ValidRows *rows);
 
 // For expected() over uncertain rows, none of which is impossible.
 std::unique_ptr<Accumulator> make_expectation(const Call &call, Scratch scratch);
+
+// The Facts::probability of a row for that, or -1 if the row is impossible.
+double probability_if_possible(lineage::View formula);
 
 }  // namespace tpset::executor

@@ -3,25 +3,9 @@
 
 #include <memory>
 
-#include "core/aggregate/walker.h"
-#include "executor/aggregate/accumulator.h"
-#include "executor/aggregate/scan_row.h"
-#include "executor/aggregate/stock_agg.h"
+#include "executor/aggregate/setup.h"
 
 namespace tpset::executor {
-
-// What the node has prepared, and keeps from one sweep to the next.
-struct AggregationSetup {
-    aggregate::Setup walk;
-    Calls calls;
-    size_t shown;
-    bool uncertain;
-    StockAgg *stock;  // if a call has Method::Rescan
-    FactReader *facts;
-    ScanRow *scan;
-    Scratch scratch;
-    MemoryContext context;  // the sweep's own
-};
 
 class Aggregation : public HostAllocated {
   public:
@@ -36,5 +20,15 @@ std::unique_ptr<Aggregation> make_single_valued(const AggregationSetup &setup);
 
 // A row for each value that the aggregates can take.
 std::unique_ptr<Aggregation> make_many_valued(const AggregationSetup &setup);
+
+// Whether the group may have a result from the walker's stop to the next. Before a row that starts
+// at -infinity there is a window but no instant, so HAVING must not fail on its lack of rows.
+inline bool may_have_result(const aggregate::Walker &walker, const AggregationSetup &setup) {
+    if (!walker.in_window())
+        return false;
+    return !walker.valid().empty() || !setup.scan->condition_can_fail() || setup.scratch.ask([&] {
+        return !setup.scan->is_only_infinity(walker.position(), walker.next_stop());
+    });
+}
 
 }  // namespace tpset::executor

@@ -1,6 +1,8 @@
 // The aggregates of a TPAggregate node, and the way in which each is kept up to date.
 #pragma once
 
+#include <algorithm>
+
 #include "core/base/span.h"
 #include "executor/aggregate/spec.h"
 
@@ -15,16 +17,19 @@ namespace tpset::executor {
 struct Facts {
     Datum *values;
     bool *nulls;
+    std::string_view bytes;  // as their ColumnCodec wrote them
     std::string_view lineage;
     double probability;
 };
 
 // The aggregates whose meaning is known here. bool_and and bool_or are a Min and a Max.
-enum class Function { Count, Sum, Average, Min, Max, Other };
+enum class Function { Count, Sum, Average, Min, Max, Mode, PercentileDisc, PercentileCont, Other };
 
+// Over certain rows, and for expected().
 enum class Method {
     Inverse,  // a row that ends is taken out again, exactly
     Tree,     // partial states, of which those above a row that ends are combined anew
+    Sorted,   // the different arguments are kept in order
     Rescan,   // the server's Agg node reads the valid rows again
 };
 
@@ -32,16 +37,23 @@ enum class Method {
 enum class Number { Integer, Float4, Float8, Numeric, None };
 
 class PartialStates;
+class SortKeys;
+class StockAgg;
 
 struct Call {
+    int position;
     Aggref *aggref;  // its Vars are OUTER_VAR, and count the facts from 1
     const FormData_pg_aggregate *definition;
     Function function;
     Method method;
-    PartialStates *states;  // for a Tree, unless the arguments can stand for themselves
     bool distinct;
     bool expected;
-    int filter;  // a fact, or -1
+    int filter;        // a fact, or -1
+    int first_direct;  // the place of its direct arguments among those of all calls
+
+    PartialStates *states;  // for a Tree, unless the arguments can stand for themselves
+    SortKeys *keys;         // for Sorted, and for DISTINCT where bytes do not decide equality
+    StockAgg *stock;        // for the windows that the states cannot tell, or for the sorted keys
 
     // The first argument, if there is one.
     int argument;
@@ -53,10 +65,20 @@ struct Call {
     // The result, which for expected() is float8.
     int16 length;
     bool by_value;
-    FmgrInfo *equality;  // nullptr where bytes decide
+    bool is_integer;           // as pg::Likeness has it
+    bool keeps_spelling;       // results are the same only if their bytes are
+    FmgrInfo *equality;        // nullptr where bytes decide
+    SortSupport result_order;  // nullptr where bytes or integers will do
     FmgrInfo *to_float8;
 
     bool is_extreme() const { return function == Function::Min || function == Function::Max; }
+    bool adds_up() const { return function == Function::Sum || function == Function::Average; }
+
+    // Whether core/aggregate/measure.h can tell its values over any number of uncertain rows.
+    bool is_measurable() const {
+        return function == Function::Count || is_extreme() ||
+               (adds_up() && (number == Number::Integer || number == Number::Numeric));
+    }
 
     bool passes_filter(const Facts &facts) const {
         return filter < 0 || (!facts.nulls[filter] && DatumGetBool(facts.values[filter]));
@@ -75,7 +97,15 @@ struct Call {
 
 using Calls = Span<Call>;
 
-// Also checks that the user may execute them. `facts` are the input's columns in Layout::facts.
-Calls prepare_calls(const AggregateSpec &spec, const List *facts, EState *estate);
+// Apart from expected(). If not, the node works by worlds.
+inline bool are_measurable(Calls calls) {
+    return std::all_of(calls.begin(), calls.end(),
+                       [](const Call &call) { return call.expected || call.is_measurable(); });
+}
+
+class StockAggs;
+
+// Also checks that the user may execute them.
+Calls prepare_calls(const AggregateSpec &spec, StockAggs &stocks, EState *estate);
 
 }  // namespace tpset::executor

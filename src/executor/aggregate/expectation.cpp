@@ -141,4 +141,10 @@ std::unique_ptr<Accumulator> make_expectation(const Call &call, Scratch scratch)
     return std::make_unique<Expectation>(call, scratch);
 }
 
+double probability_if_possible(lineage::View formula) {
+    const size_t memory = settings::probability_bytes();
+    const double p = probability::exact(formula, memory);
+    return p > 0 || probability::possible(formula, memory) ? p : -1;
+}
+
 }  // namespace tpset::executor

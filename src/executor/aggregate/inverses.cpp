@@ -2,7 +2,6 @@
 // inverse transition functions will not do: floats have none, and numeric's gives up on the scale.
 #include "executor/aggregate/accumulator.h"
 
-#include "core/aggregate/tally.h"
 #include "core/base/exact_sum.h"
 #include "executor/aggregate/numerics.h"
 
@@ -157,37 +156,9 @@ class NumericTotal {
     NonFinite non_finite_;
 };
 
-// Passes on the first row that has a value and the last. Bytes must decide which values are equal.
-class Distinct final : public Accumulator {
-  public:
-    Distinct(const Call &call, std::unique_ptr<Accumulator> of_values,
-             const aggregate::Setup &setup)
-        : call_(call), of_values_(std::move(of_values)), tally_(*setup.files, setup.memory) {}
+}  // namespace
 
-    void add(Slot slot, const Facts &facts) override {
-        if (call_.takes(facts) && tally_.add(bytes_of(facts.values[call_.argument])))
-            of_values_->add(slot, facts);
-    }
-
-    void remove(Slot slot, const Facts &facts) override {
-        if (call_.takes(facts) && tally_.remove(bytes_of(facts.values[call_.argument])))
-            of_values_->remove(slot, facts);
-    }
-
-    NullableDatum value() override { return of_values_->value(); }
-
-  private:
-    Bytes bytes_of(const Datum &value) const {
-        return call_.argument_by_value ? Bytes(reinterpret_cast<const char *>(&value), sizeof value)
-                                       : image_of(value, call_.argument_length);
-    }
-
-    const Call &call_;
-    std::unique_ptr<Accumulator> of_values_;
-    aggregate::Tally tally_;
-};
-
-std::unique_ptr<Accumulator> over_all_rows(const Call &call, Scratch scratch) {
+std::unique_ptr<Accumulator> make_inverse(const Call &call, Scratch scratch) {
     if (call.function == Function::Count)
         return std::make_unique<Count>(call);
     if (call.number == Number::Integer)
@@ -195,15 +166,6 @@ std::unique_ptr<Accumulator> over_all_rows(const Call &call, Scratch scratch) {
     if (call.number == Number::Numeric)
         return std::make_unique<Inverse<NumericTotal>>(call, scratch);
     return std::make_unique<Inverse<FloatTotal>>(call, scratch);
-}
-
-}  // namespace
-
-std::unique_ptr<Accumulator> make_inverse(const Call &call, Scratch scratch,
-                                          const aggregate::Setup &setup) {
-    if (call.distinct)
-        return std::make_unique<Distinct>(call, over_all_rows(call, scratch), setup);
-    return over_all_rows(call, scratch);
 }
 
 }  // namespace tpset::executor

@@ -1,94 +1,100 @@
-// Aggregates over uncertain rows. Each window has a list of outcomes, in the order of their values.
-// A result row stays open while the next window has an outcome with the same values and lineage.
+// Aggregates over uncertain rows. In each window the worlds fall into cases (cases.h), and those
+// become result rows (open_results.h). A valid row is kept in one of three places:
+//
+//     CertainPart     if its lineage is true, and the aggregates can be kept running
+//     RowClasses      if they only ask whether there is a row like it
+//     UncertainRows   otherwise
 #include "core/aggregate/look_ahead.h"
-#include "core/aggregate/outcomes.h"
-#include "core/lineage/order.h"
-#include "executor/aggregate/uncertain_rows.h"
-#include "pg/settings.h"
+#include "executor/aggregate/aggregation.h"
+#include "executor/aggregate/by_measures.h"
+#include "executor/aggregate/by_worlds.h"
+#include "executor/aggregate/open_results.h"
+#include "executor/aggregate/row_classes.h"
 
 namespace tpset::executor {
 namespace {
 
-using aggregate::Outcomes;
-using aggregate::Value;
-
-class ManyValued final : public Aggregation, private Outcomes::Condition {
+class ManyValued final : public Aggregation {
   public:
     explicit ManyValued(const AggregationSetup &setup)
         : setup_(setup),
           domain_(*setup.walk.domain),
           ahead_(*setup.walk.source, domain_),
           certain_(setup_),
+          classes_(setup_),
           walker_(reading(setup.walk, ahead_), &certain_),
-          measures_(setup_),
-          outcomes_({setup.shown, setup.scan->has_condition() ? this : nullptr,
-                     setup.scan->condition_can_fail(), setup.scan->wants_probability(),
-                     settings::probability_bytes()}),
-          values_(setup.calls.size()) {}
+          values_(setup.calls.size()),
+          is_measurable_(are_measurable(setup.calls)),
+          by_measures_(setup_, walker_.group(), values_.data()),
+          by_worlds_(setup_, walker_, values_.data()),
+          results_(setup_, values_.data()),
+          ended_values_(setup.shown) {
+        for (const Call &call : setup.calls) {
+            if (call.expected)
+                expectations_.push_back({make_expectation(call, setup.scratch), call.position});
+        }
+    }
 
-    // A byte for the kind of row, and then its facts or the address of its UncertainRow.
+    // A byte for the kind of row, and then its facts, its Ticket or the address of its
+    // UncertainRow.
     Bytes payload_of(const Row &row) {
+        notice_group();
         payload_.clear();
         if (certain_.is_usable() && row.lineage() == lineage::kTrue) {
             payload_.push_back(kCertainPayload);
             payload_.append(row.facts());
-            return payload_.view();
+        } else if (has_classes_) {
+            append(kClassPayload, classes_.enter(row));
+        } else {
+            UncertainRow *uncertain = uncertain_.enter(row, setup_);
+            if (!expectations_.empty())
+                uncertain->probability = probability_if_possible(row.lineage());
+            append(kUncertainPayload, uncertain);
         }
-        if (spare_rows_.empty())
-            spare_rows_.push_back(all_rows_.emplace_back(std::make_unique<UncertainRow>()).get());
-        UncertainRow *uncertain = spare_rows_.back();
-        spare_rows_.pop_back();
-        uncertain->set(row, setup_);
-        entered_.push_back(uncertain);
-        payload_.push_back(!kCertainPayload);
-        store(payload_.extend(sizeof uncertain), uncertain);
         return payload_.view();
     }
 
     void enter(Slot slot, Bytes payload) {
         if (payload.front() == kCertainPayload)
-            certain_.add(slot, payload.substr(1));
+            certain_.add(slot, facts_of(payload));
+        tell_expectations(&Accumulator::add, slot, payload);
     }
 
     void leave(Slot slot, Bytes payload) {
         if (payload.front() == kCertainPayload)
-            certain_.remove(slot, payload.substr(1));
+            certain_.remove(slot, facts_of(payload));
+        else if (payload.front() == kClassPayload)
+            classes_.leave(load<RowClasses::Ticket>(payload.data() + 1));
         else
-            load<UncertainRow *>(payload.data() + 1)->ended = true;
+            row_of(payload)->ended = true;
+        tell_expectations(&Accumulator::remove, slot, payload);
     }
 
     bool next(AggregateResult &result) override {
-        while (reported_ == ended_.size()) {
-            spare_results_.insert(spare_results_.end(), ended_.begin(), ended_.end());
-            ended_.clear();
-            reported_ = 0;
+        const OpenResults::Result *ended = nullptr;
+        while ((ended = results_.take_ended()) == nullptr) {
             if (!walker_.advance(*this))
                 return false;
-            settle_rows();
-            replace_results();
+            end_stop();
+            results_.replace(may_have_result(walker_, setup_) ? &cases_of_window() : nullptr,
+                             walker_.position());
         }
-        const OpenResult &ended = *ended_[reported_++];
         for (size_t i = 0; i < setup_.shown; i++)
-            values_[i] = ended.values[i].datum.get();
-        result = {&walker_.group(), ended.lower.get(),    walker_.position(),
-                  values_.data(),   ended.lineage.view(), ended.probability};
+            ended_values_[i] = ended->values[i].get();
+        result = {&walker_.group(),     ended->lower.get(),    walker_.position(),
+                  ended_values_.data(), ended->lineage.view(), ended->probability};
         return true;
     }
 
   private:
+    static constexpr char kClassPayload = kCertainPayload + 1;
+    static constexpr char kUncertainPayload = kCertainPayload + 2;
     static constexpr size_t kLeastNotableEffort = 1024;
     static constexpr size_t kLookAhead = 4096;
 
-    struct OpenResult : HostAllocated {
-        struct Shown {
-            Value value;
-            HeldDatum datum;
-        };
-
-        Vector<Shown> values;
-        ByteBuffer lineage;
-        sweep::HeldCut lower;
-        double probability = 0;
+    struct Expectation {
+        std::unique_ptr<Accumulator> accumulator;
+        int call;
     };
 
     static aggregate::Setup reading(aggregate::Setup setup, RowSource &source) {
@@ -96,43 +102,80 @@ class ManyValued final : public Aggregation, private Outcomes::Condition {
         return setup;
     }
 
-    bool passes(const Value *values) override {
-        setup_.scratch.reset();
-        for (size_t i = 0; i < setup_.calls.size(); i++)
-            values_[i] = measures_.datum_of(i, values[i]);
-        return setup_.scratch.ask(
-            [&] { return setup_.scan->passes(walker_.group(), values_.data()); });
+    static UncertainRow *row_of(Bytes payload) { return load<UncertainRow *>(payload.data() + 1); }
+
+    template <typename T>
+    void append(char kind, T contents) {
+        payload_.push_back(kind);
+        store(payload_.extend(sizeof contents), contents);
     }
 
-    // Keeps the rows in the order of their lineages, so that combining those needs no sort.
-    void settle_rows() {
-        const auto precedes = [](const UncertainRow *a, const UncertainRow *b) {
-            return lineage::compare(a->lineage.view(), b->lineage.view()) < 0;
-        };
-        size_t kept = 0;
-        for (UncertainRow *row : rows_) {
-            if (row->ended)
-                spare_rows_.push_back(row);
-            else
-                rows_[kept++] = row;
-        }
-        rows_.resize(kept + entered_.size());
-        paced_sort(entered_.begin(), entered_.end(), precedes);
-        for (auto unmoved = rows_.begin() + kept; !entered_.empty(); entered_.pop_back()) {
-            const auto place = std::upper_bound(rows_.begin(), unmoved, entered_.back(), precedes);
-            *(std::move_backward(place, unmoved, unmoved + entered_.size()) - 1) = entered_.back();
-            unmoved = place;
+    const Facts &facts_of(Bytes payload) const {
+        Assert(payload.front() != kClassPayload);
+        const UncertainRow *row = payload.front() == kCertainPayload ? nullptr : row_of(payload);
+        Facts &facts = setup_.facts->read(row != nullptr ? row->facts.view() : payload.substr(1),
+                                          setup_.scratch);
+        facts.lineage = row != nullptr ? row->lineage.view() : lineage::kTrue;
+        facts.probability = row != nullptr ? row->probability : 1;
+        return facts;
+    }
+
+    void tell_expectations(void (Accumulator::*step)(Slot, const Facts &), Slot slot,
+                           Bytes payload) {
+        for (const Expectation &expectation : expectations_) {
+            if (const Facts &facts = facts_of(payload); facts.probability >= 0)
+                (*expectation.accumulator.*step)(slot, facts);
         }
     }
 
-    void find_outcomes() {
-        if (std::exchange(group_serial_, walker_.group().serial) != walker_.group().serial)
-            measures_.start_group(walker_.group());
-        outcomes_.find(measures_.measure(rows_, certain_));
-        if (outcomes_.effort() > notable_effort_ && certain_.empty()) {
-            notable_effort_ = 2 * outcomes_.effort();
+    void notice_group() {
+        if (std::exchange(group_serial_, walker_.group().serial) == walker_.group().serial)
+            return;
+        has_classes_ = classes_.start_group(walker_.group());
+        if (is_measurable_)
+            by_measures_.measures.start_group(walker_.group());
+    }
+
+    void end_stop() {
+        if (!has_classes_)
+            return uncertain_.settle();
+        classes_.end_stop([&] {
+            by_measures_.measures.reread_lineages(classes_.list());
+            results_.rewrite_lineages(by_measures_);
+        });
+    }
+
+    Cases &cases_of_window() {
+        notice_group();
+        for (const Expectation &expectation : expectations_)
+            values_[expectation.call] = expectation.accumulator->value();
+        if (has_classes_) {
+            by_measures_.find(classes_.list(), certain_);
+            return by_measures_;
+        }
+
+        bool is_measured = try_measures(uncertain_.list());
+        // HAVING must not see the coming rows with the expected values of this window.
+        if (is_measured && by_measures_.effort() > notable_effort_ && certain_.empty() &&
+            (expectations_.empty() || !setup_.scan->has_condition())) {
+            notable_effort_ = 2 * by_measures_.effort();
             try_coming_windows();
-            outcomes_.find(measures_.measure(rows_, certain_));
+            is_measured = try_measures(uncertain_.list());
+        }
+        if (is_measured)
+            return by_measures_;
+        by_worlds_.find(uncertain_.list());
+        return by_worlds_;
+    }
+
+    // Returns false if the rows must be taken by worlds. Too much for either way may be an Error.
+    bool try_measures(const UncertainRowList &rows) {
+        try {
+            return is_measurable_ && by_measures_.find(rows, certain_);
+        } catch (const aggregate::TooManyValues &) {
+            if (!by_worlds_.can_take(rows))
+                throw;
+            return false;
         }
     }
 
@@ -153,71 +196,14 @@ class ManyValued final : public Aggregation, private Outcomes::Condition {
                 (coming.size() < due || !domain_.before(row->lower(), next->lower())))
                 continue;
             due = 2 * coming.size();
-            Vector<UncertainRow *> valid = rows_;
+            UncertainRowList valid = uncertain_.list();
             for (const auto &uncertain : coming)
                 valid.push_back(uncertain.get());
             const auto has_ended = [&](const UncertainRow *uncertain) {
                 return !domain_.before(row->lower(), uncertain->upper.get());
             };
             valid.erase(std::remove_if(valid.begin(), valid.end(), has_ended), valid.end());
-            outcomes_.find(measures_.measure(valid, certain_));
-        }
-    }
-
-    int compare(const OpenResult &open, const Value *values) const {
-        for (size_t i = 0; i < setup_.shown; i++) {
-            const OpenResult::Shown &shown = open.values[i];
-            int order = (values[i] < shown.value) - (shown.value < values[i]);
-            if (Measures::is_ranked(setup_.calls[i]) && values[i] != aggregate::kNone &&
-                shown.value != aggregate::kNone)
-                order = compare_arguments(setup_.calls[i], measures_.datum_of(i, values[i]).value,
-                                          shown.datum.get().value, setup_.scratch);
-            if (order != 0)
-                return order;
-        }
-        return 0;
-    }
-
-    void replace_results() {
-        auto old = open_.begin();
-        if (walker_.in_window()) {
-            find_outcomes();
-            for (const Outcomes::Outcome &outcome : outcomes_.all()) {
-                setup_.scratch.reset();
-                outcomes_.write_lineage(outcome, lineage_);
-                int order = 1;
-                while (old != open_.end() && (order = compare(**old, outcome.values)) < 0)
-                    ended_.push_back(*old++);
-                if (order == 0 && same_bytes((*old)->lineage.view(), lineage_.view()))
-                    still_open_.push_back(*old++);
-                else
-                    open_result(outcome);
-            }
-            setup_.walk.statistics->dropped += still_open_.empty();
-        }
-        ended_.insert(ended_.end(), old, open_.end());
-        open_.swap(still_open_);
-        still_open_.clear();
-    }
-
-    void open_result(const Outcomes::Outcome &outcome) {
-        double probability = 0;
-        if (!outcomes_.weigh(outcome, lineage_.view(), probability))
-            return;
-        if (spare_results_.empty())
-            spare_results_.push_back(
-                all_results_.emplace_back(std::make_unique<OpenResult>()).get());
-        OpenResult &result = *still_open_.emplace_back(spare_results_.back());
-        spare_results_.pop_back();
-        result.lineage.swap(lineage_);
-        result.lower.set(walker_.position(), domain_);
-        result.probability = probability;
-        result.values.resize(setup_.shown);
-        for (size_t i = 0; i < setup_.shown; i++) {
-            const Call &call = setup_.calls[i];
-            result.values[i].value = outcome.values[i];
-            result.values[i].datum.set(measures_.datum_of(i, outcome.values[i]), call.length,
-                                       call.by_value);
+            try_measures(valid);
         }
     }
 
@@ -225,27 +211,21 @@ class ManyValued final : public Aggregation, private Outcomes::Condition {
     sweep::Domain &domain_;
     aggregate::LookAhead ahead_;
     CertainPart certain_;
+    RowClasses classes_;
+    UncertainRows uncertain_;
+    Vector<Expectation> expectations_;
     aggregate::Walker walker_;
     ByteBuffer payload_;
+    uint64 group_serial_ = UINT64_MAX;
+    bool has_classes_ = false;  // in this group
 
-    Vector<std::unique_ptr<UncertainRow>> all_rows_;
-    Vector<UncertainRow *> spare_rows_;
-    Vector<UncertainRow *> entered_;  // at this stop
-    Vector<UncertainRow *> rows_;
-
-    Measures measures_;
-    Outcomes outcomes_;
-    uint64 group_serial_ = 0;
+    Vector<NullableDatum> values_;  // of one case
+    const bool is_measurable_;
+    ByMeasures by_measures_;
+    ByWorlds by_worlds_;
     size_t notable_effort_ = kLeastNotableEffort;
-    ByteBuffer lineage_;
-    Vector<NullableDatum> values_;
-
-    Vector<std::unique_ptr<OpenResult>> all_results_;
-    Vector<OpenResult *> spare_results_;
-    Vector<OpenResult *> open_;
-    Vector<OpenResult *> still_open_;
-    Vector<OpenResult *> ended_;
-    size_t reported_ = 0;
+    OpenResults results_;
+    Vector<NullableDatum> ended_values_;
 };
 
 }  // namespace

@@ -7,7 +7,7 @@
 //
 // It stops wherever a row starts or ends (core/aggregate/walker.h), and tells each aggregate which
 // rows came and went. calls.h says how an aggregate follows them. Over uncertain rows, the values
-// that it can take are listed with their lineages (core/aggregate/outcomes.h). A result row stays
+// that it can take are listed with their lineages (cases.h). A result row stays
 // open for as long as its values and its lineage stay the same, so the result needs no merging.
 #include "executor/aggregate/aggregation.h"
 #include "executor/nodes/server_domain.h"
@@ -28,31 +28,31 @@ class AggregateNode final : public SweepNode {
     AggregateNode(CustomScanState *node, int /*flags*/)
         : SweepNode(node), own_(unpack<AggregateSpec>(spec_.own)) {
         RowReader &reader = inputs_[0].reader;
-        const List *facts = reader.layout().facts;
-        TupleDesc input = ExecGetResultType(inputs_[0].plan);
-        calls_ = prepare_calls(own_, facts, node->ss.ps.state);
-        facts_.init(reader.facts, facts, input);
+        stocks_.input = ExecGetResultType(inputs_[0].plan);
+        stocks_.facts = &reader.facts;
+        stocks_.direct_arguments = pg::nth<List>(plan()->custom_exprs, kArguments);
+        stocks_.sweep_context = context_;
+        stocks_.node_context = CurrentMemoryContext;
+        calls_ = prepare_calls(own_, stocks_, node->ss.ps.state);
+        facts_.init(reader.facts, reader.layout().facts, stocks_.input);
         scan_.init(node, spec_.sources, &reader, calls_, own_.shown);
         domain_.init(node, inputs_, nullptr);
 
-        bool rescans = false;
         for (const Call &call : calls_) {
-            rescans |= call.method == Method::Rescan;
             // A tree of states or a tally of values is about as large as the rows.
-            memory_shares_ += call.method == Method::Tree
-                                  ? call.states != nullptr
-                                  : call.method == Method::Inverse && call.distinct;
+            memory_shares_ += call.states != nullptr || call.keys != nullptr ||
+                              (call.method == Method::Inverse && call.distinct);
+            if (enumerates() ? call.expected : call.method != Method::Rescan)
+                continue;
+            if (stock_ == nullptr)
+                stock_ = stocks_.make(reader.facts);
+            stock_->add(call, call.aggref);
         }
-        if (rescans && !enumerates())
-            stock_ = new (palloc_object(StockAgg))
-                StockAgg(calls_, pg::nth<List>(plan()->custom_exprs, kArguments), reader.facts,
-                         facts, input);
     }
 
     void end() {
         SweepNode::end();
-        if (stock_ != nullptr)
-            stock_->end();
+        stocks_.end();
     }
 
     void explain(ExplainState *out) const {
@@ -63,16 +63,23 @@ class AggregateNode final : public SweepNode {
                                                 name_of_method(call)));
         if (methods != NIL)
             ExplainPropertyList("Method", methods, out);
+        if (out->analyze && statistics_.summarized > 0)
+            ExplainPropertyUInteger("Running State Windows", nullptr, statistics_.summarized, out);
     }
 
   private:
-    bool enumerates() const { return own_.uncertain && own_.expected == NIL; }
+    bool enumerates() const {
+        return own_.uncertain &&
+               (own_.expected == NIL || list_length(own_.expected) < list_length(own_.aggregates));
+    }
 
     const char *name_of_method(const Call &call) const {
-        return enumerates()                     ? "enumeration"
-               : call.method == Method::Inverse ? "inverse"
-               : call.method == Method::Tree    ? "tree"
-                                                : "rescan";
+        if (enumerates() && !call.expected)
+            return are_measurable(calls_) ? "enumeration" : "worlds";
+        return call.method == Method::Inverse  ? "inverse"
+               : call.method == Method::Tree   ? "tree"
+               : call.method == Method::Sorted ? "sorted"
+                                               : "rescan";
     }
 
     MemoryContext per_tuple() const { return node_->ss.ps.ps_ExprContext->ecxt_per_tuple_memory; }
@@ -87,8 +94,7 @@ class AggregateNode final : public SweepNode {
             stock_,
             &facts_,
             &scan_,
-            Scratch(per_tuple()),
-            context_};
+            Scratch(per_tuple())};
         aggregation_ = in_core_within(context_, [&] {
             return (enumerates() ? make_many_valued(setup) : make_single_valued(setup)).release();
         });
@@ -118,6 +124,7 @@ class AggregateNode final : public SweepNode {
     ServerDomain domain_;
     TempFiles files_;
     size_t memory_shares_ = 1;
+    StockAggs stocks_ = {};
     StockAgg *stock_ = nullptr;
     Aggregation *aggregation_ = nullptr;
 };

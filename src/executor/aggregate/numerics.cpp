@@ -83,6 +83,15 @@ Datum numeric_from_wide(__int128 value) {
     return DirectFunctionCall2(numeric_add, high, numeric_from_wide(value % kPart));
 }
 
+Datum numeric_from_text(const char *text) {
+    return DirectFunctionCall3(numeric_in, CStringGetDatum(text), ObjectIdGetDatum(InvalidOid),
+                               Int32GetDatum(-1));
+}
+
+const char *numeric_text(Datum number) {
+    return DatumGetCString(DirectFunctionCall1(numeric_out, number));
+}
+
 Datum numeric_mean(__int128 sum, int64 count) {
     if (sum == static_cast<int64>(sum) && count <= PG_INT64_MAX / kBase)
         return divide(sum < 0, static_cast<uint64>(sum < 0 ? -sum : sum), count);

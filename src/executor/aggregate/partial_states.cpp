@@ -3,6 +3,7 @@
 #include "executor/aggregate/values.h"
 
 extern "C" {
+#include "access/transam.h"
 #include "catalog/pg_type.h"
 #include "executor/nodeAgg.h"
 #include "parser/parse_agg.h"
@@ -122,18 +123,26 @@ NullableDatum PartialStates::thaw(NullableDatum stored) {
 }
 
 PartialStates::State PartialStates::freeze(NullableDatum state) {
-    if (state.isnull)
-        return {kNull, is_strict(combine_) || serialize_ != nullptr};
-    if (serialize_ != nullptr)
+    if (serialize_ != nullptr && !state.isnull)
         state = invoke(serialize_, state);
-    return {{state.isnull ? 0 : flattened(state.value, length_), state.isnull}, false};
+    if (state.isnull)
+        return {kNull, Knowledge::Lost};
+    return {{flattened(state.value, length_), false}, Knowledge::Known};
 }
 
-bool PartialStates::start_is_neutral() {
-    if (initial_.isnull)
-        return true;
-    const NullableDatum twice = combine(initial_, initial_).datum;
-    return !twice.isnull && datumIsEqual(twice.value, initial_.value, by_value_, length_);
+bool PartialStates::are_identical(NullableDatum a, NullableDatum b) const {
+    return a.isnull || b.isnull ? a.isnull == b.isnull
+                                : datumIsEqual(a.value, b.value, by_value_, length_);
+}
+
+// Each row's state starts from the initial one, so that must add nothing to a state that has it.
+PartialStates::State PartialStates::checked(State of_row) {
+    if (initial_.isnull || of_row.knowledge != Knowledge::Known ||
+        call_.aggref->aggfnoid < FirstGenbkiObjectId)
+        return of_row;
+    combine_->args[1] = copy(of_row.datum);
+    const State again = freeze(invoke(combine_, copy(initial_)));
+    return are_identical(again.datum, of_row.datum) ? of_row : State{kNull, Knowledge::Lost};
 }
 
 PartialStates::State PartialStates::of_row(const Facts &facts) {
@@ -143,10 +152,15 @@ PartialStates::State PartialStates::of_row(const Facts &facts) {
         transition_->args[i] = {facts.values[fact], facts.nulls[fact]};
     }
     if (is_strict(transition_) && has_null_argument(transition_, 1))
-        return {kNull, true};
+        return {kNull, Knowledge::NoRows};
     return afresh([&] {
-        const bool starts_with_row = is_strict(transition_) && initial_.isnull;
-        return freeze(starts_with_row ? transition_->args[1] : invoke(transition_, copy(initial_)));
+        if (is_strict(transition_) && initial_.isnull)
+            return freeze(transition_->args[1]);
+        const NullableDatum state = invoke(transition_, copy(initial_));
+        // Had the row come first, it would have left no trace.
+        if (serialize_ != nullptr ? state.isnull : are_identical(state, initial_))
+            return State{kNull, Knowledge::NoRows};
+        return checked(freeze(state));
     });
 }
 
@@ -159,8 +173,10 @@ PartialStates::State PartialStates::combine(NullableDatum a, NullableDatum b) {
 }
 
 NullableDatum PartialStates::finish(State state) {
+    Assert(state.knowledge != Knowledge::Lost);
     return afresh([&] {
-        NullableDatum result = state.absent ? copy(initial_) : thaw(state.datum);
+        NullableDatum result =
+            state.knowledge == Knowledge::NoRows ? copy(initial_) : thaw(state.datum);
         if (final_ != nullptr)
             result = invoke(final_, result);
         if (!result.isnull && !call_.expected)

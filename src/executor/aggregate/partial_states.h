@@ -10,10 +10,17 @@ namespace tpset::executor {
 
 class PartialStates {
   public:
-    // `absent` stands for no rows, which a state of NULL need not.
+    enum class Knowledge {
+        NoRows,  // or none that changed the initial state
+        Known,
+        // Only the transition function can go on. That is so after a state of NULL, which a strict
+        // combine function would skip, and where the initial state would count more than once.
+        Lost,
+    };
+
     struct State {
-        NullableDatum datum;
-        bool absent;
+        NullableDatum datum;  // NULL unless it is Known
+        Knowledge knowledge;
     };
 
     PartialStates(const Call &call, EState *estate);
@@ -21,13 +28,10 @@ class PartialStates {
     int16 length() const { return length_; }
     bool by_value() const { return by_value_; }
 
-    // If not, it would count once for each row instead of once in all.
-    bool start_is_neutral();
-
     // Each result is valid until the next call.
     State of_row(const Facts &facts);
     State combine(NullableDatum a, NullableDatum b);
-    NullableDatum finish(State state);
+    NullableDatum finish(State state);  // which is not Lost
 
   private:
     FunctionCallInfo prepare(Oid function, Expr *expression, int argument_count) const;
@@ -36,6 +40,8 @@ class PartialStates {
     NullableDatum copy(NullableDatum state) const;
     NullableDatum thaw(NullableDatum stored);
     State freeze(NullableDatum state);
+    bool are_identical(NullableDatum a, NullableDatum b) const;
+    State checked(State of_row);
 
     const Call &call_;
     AggState *caller_;  // what AggCheckCallContext() and its kin look at

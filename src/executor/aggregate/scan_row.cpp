@@ -10,6 +10,25 @@ extern "C" {
 }
 
 namespace tpset::executor {
+namespace {
+
+// Whether values of the aggregates can make the condition fail. Under a CASE, they also decide
+// whether a function of parameters is reached.
+bool can_fail(const List *condition) {
+    const auto guards_failure = [](Node *node) {
+        if (!IsA(node, CaseExpr) && !IsA(node, CoalesceExpr))
+            return false;
+        return contain_leaked_vars(pg::mutated(node, [](Node *part, int /*depth*/) {
+            const bool is_given = IsA(part, Param) || IsA(part, Const);
+            return is_given ? pg::as_node(
+                                  makeVar(INDEX_VAR, 1, exprType(part), -1, exprCollation(part), 0))
+                            : nullptr;
+        }));
+    };
+    return contain_leaked_vars(pg::as_node(condition)) || pg::any_node(condition, guards_failure);
+}
+
+}  // namespace
 
 void ScanRow::init(CustomScanState *node, const List *sources, RowReader *reader, Calls calls,
                    int shown) {
@@ -30,6 +49,7 @@ void ScanRow::init(CustomScanState *node, const List *sources, RowReader *reader
     for (int column = 0; column < list_length(sources); column++) {
         const int source = list_nth_int(sources, column);
         const Oid type = TupleDescAttr(slot_->tts_tupleDescriptor, column)->atttypid;
+        wants_lineage_ |= source == kLineage;
         wants_probability_ |= source == kProbability;
         value_count_ = std::max(value_count_, source - key_count_ + 1);
         if (source >= 0)
@@ -44,7 +64,7 @@ void ScanRow::init(CustomScanState *node, const List *sources, RowReader *reader
     const List *expressions = castNode(CustomScan, node->ss.ps.plan)->custom_exprs;
     List *condition = pg::nth<List>(expressions, kCondition);
     condition_ = ExecInitQual(condition, &node->ss.ps);
-    condition_can_fail_ = contain_leaked_vars(pg::as_node(condition));
+    condition_can_fail_ = can_fail(condition);
     thresholds_.init(condition, sources, key_count_, calls, &node->ss.ps);
     arguments_ = ExecInitExprList(pg::nth<List>(expressions, kArguments), &node->ss.ps);
     argument_values_ = palloc_array(NullableDatum, list_length(arguments_));
@@ -64,18 +84,16 @@ void ScanRow::read_keys(const sweep::Group &group) {
 }
 
 bool ScanRow::passes(const sweep::Group &group, const NullableDatum *values) {
-    fill(group, values, value_count_);
-    return ExecQual(condition_, context_);
+    return ExecQual(condition_, with_values(group, values));
 }
 
-const NullableDatum *ScanRow::direct_arguments(const sweep::Group &group) {
+void ScanRow::evaluate_direct_arguments(const sweep::Group &group) {
     with_keys(group);
     NullableDatum *value = argument_values_;
     for (ExprState *argument : pg::each<ExprState>(arguments_)) {
         value->value = ExecEvalExprSwitchContext(argument, context_, &value->isnull);
         value++;
     }
-    return argument_values_;
 }
 
 Datum ScanRow::lineage_datum(lineage::View formula) const {

@@ -29,10 +29,17 @@ class ScanRow {
     bool has_condition() const { return condition_ != nullptr; }
     bool condition_can_fail() const { return condition_can_fail_; }
     const Thresholds &thresholds() const { return thresholds_; }
+    bool wants_lineage() const { return wants_lineage_; }
     bool wants_probability() const { return wants_probability_; }
 
     // HAVING, for the values of all aggregates.
     bool passes(const sweep::Group &group, const NullableDatum *values);
+
+    // For parts of HAVING.
+    ExprContext *with_values(const sweep::Group &group, const NullableDatum *values) {
+        fill(group, values, value_count_);
+        return context_;
+    }
 
     // For expressions that read only keys.
     ExprContext *with_keys(const sweep::Group &group) {
@@ -40,11 +47,19 @@ class ScanRow {
         return context_;
     }
 
-    const NullableDatum *direct_arguments(const sweep::Group &group);
+    // Those of all calls. They stay in one place, and are valid until the per-tuple memory is
+    // reset.
+    bool has_direct_arguments() const { return arguments_ != NIL; }
+    void evaluate_direct_arguments(const sweep::Group &group);
+    const NullableDatum *direct_arguments() const { return argument_values_; }
+
+    bool is_only_infinity(Cut lower, Cut upper) const {
+        return reader_->time.is_only_infinity(lower, upper);
+    }
 
     // Returns false if the row is left out.
     bool store(const AggregateResult &result) {
-        if (reader_->time.is_only_infinity(result.lower, result.upper))
+        if (is_only_infinity(result.lower, result.upper))
             return false;
         fill(*result.group, result.values, shown_);
         for (int i = 0; i < own_count_; i++) {
@@ -106,6 +121,7 @@ class ScanRow {
     int fact_count_ = 0;
     Place *own_ = nullptr;  // time, lineage and probability
     int own_count_ = 0;
+    bool wants_lineage_ = false;
     bool wants_probability_ = false;
     Datum certain_ = 0;
 

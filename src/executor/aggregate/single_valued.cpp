@@ -1,8 +1,7 @@
 // Aggregates that have one value in each window. A result row stays open while those that are
 // shown stay the same and HAVING holds.
-#include "core/probability/probability.h"
+#include "executor/aggregate/accumulator.h"
 #include "executor/aggregate/aggregation.h"
-#include "pg/settings.h"
 
 namespace tpset::executor {
 namespace {
@@ -12,7 +11,6 @@ class SingleValued final : public Aggregation, private aggregate::ValidRows::Mov
     explicit SingleValued(const AggregationSetup &setup)
         : setup_(setup),
           walker_(setup.walk, has_trees(setup.calls) ? this : nullptr),
-          reader_(walker_.valid()),
           values_(setup.calls.size()),
           open_(setup.shown),
           ended_(setup.shown),
@@ -22,13 +20,8 @@ class SingleValued final : public Aggregation, private aggregate::ValidRows::Mov
             keeps_lineage_ |= setup.uncertain && call.distinct;
             if (call.expected && !setup.uncertain)
                 conversions_.push_back(i);
-            if (call.method == Method::Rescan)
-                continue;
-            running_.push_back({setup.uncertain ? make_expectation(call, setup.scratch)
-                                : call.method == Method::Tree
-                                    ? make_tree(call)
-                                    : make_inverse(call, setup.scratch, setup.walk),
-                                i});
+            if (call.method != Method::Rescan)
+                running_.push_back({accumulator_for(call), i});
         }
     }
 
@@ -37,12 +30,7 @@ class SingleValued final : public Aggregation, private aggregate::ValidRows::Mov
     Bytes payload_of(const Row &row) {
         if (!setup_.uncertain)
             return row.facts();
-        const size_t memory = settings::probability_bytes();
-        const double p = lineage::tag_of(row.lineage()) == lineage::Tag::Event
-                             ? lineage::Tokens(row.lineage()).next().p
-                             : probability::exact(row.lineage(), memory);
-        const Preface preface = {p > 0 || probability::possible(row.lineage(), memory) ? p : -1,
-                                 row.facts_size};
+        const Preface preface = {probability_if_possible(row.lineage()), row.facts_size};
         payload_.clear();
         store(payload_.extend(sizeof preface), preface);
         payload_.append(row.facts());
@@ -71,7 +59,7 @@ class SingleValued final : public Aggregation, private aggregate::ValidRows::Mov
 
     bool next(AggregateResult &result) override {
         while (walker_.advance(*this)) {
-            const bool holds = walker_.in_window() && evaluate();
+            const bool holds = may_have_result(walker_, setup_) && evaluate();
             if (holds ? is_open_ && is_unchanged() : !is_open_)
                 continue;
 
@@ -107,6 +95,17 @@ class SingleValued final : public Aggregation, private aggregate::ValidRows::Mov
                            [](const Call &call) { return call.method == Method::Tree; });
     }
 
+    std::unique_ptr<Accumulator> accumulator_for(const Call &call) const {
+        if (setup_.uncertain)
+            return make_expectation(call, setup_.scratch);
+        if (call.method == Method::Tree)
+            return make_tree(call, setup_, &walker_.valid());
+        if (call.distinct)
+            return make_distinct(call, setup_);
+        return call.method == Method::Sorted ? make_ordered_set(call, setup_)
+                                             : make_inverse(call, setup_.scratch);
+    }
+
     const Facts &facts_of(Bytes payload) const {
         if (!setup_.uncertain)
             return setup_.facts->read(payload, setup_.scratch);
@@ -132,18 +131,25 @@ class SingleValued final : public Aggregation, private aggregate::ValidRows::Mov
     bool evaluate() {
         if (possible_rows_ == 0 && setup_.walk.grouped)
             return drop();
+        if (setup_.scan->has_direct_arguments())
+            pg::in_server([&] { setup_.scan->evaluate_direct_arguments(walker_.group()); });
         for (const Running &running : running_)
             values_[running.call] = running.accumulator->value();
-        if (setup_.stock == nullptr && conversions_.empty() && !setup_.scan->has_condition())
+        if (setup_.stock != nullptr)
+            rescan();
+        if (conversions_.empty() && !setup_.scan->has_condition())
             return true;
         return setup_.scratch.ask([&] { return finish_values(); }) || drop();
     }
 
+    void rescan() {
+        RowsOf<aggregate::ValidRows::Reader> rows(walker_.valid());
+        setup_.scratch.ask(
+            [&] { setup_.stock->run(rows, setup_.scan->direct_arguments(), values_.data()); });
+    }
+
     // Server side.
     bool finish_values() {
-        if (setup_.stock != nullptr)
-            setup_.stock->run(reader_, setup_.context,
-                              setup_.scan->direct_arguments(walker_.group()), values_.data());
         for (const size_t i : conversions_) {
             NullableDatum &value = values_[i];
             if (value.isnull)
@@ -175,7 +181,6 @@ class SingleValued final : public Aggregation, private aggregate::ValidRows::Mov
 
     const AggregationSetup setup_;
     aggregate::Walker walker_;
-    aggregate::ValidRows::Reader reader_;
     Vector<Running> running_;
     Vector<size_t> conversions_;  // the calls whose value becomes an expected one
     bool keeps_lineage_ = false;

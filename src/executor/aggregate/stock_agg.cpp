@@ -12,53 +12,81 @@ struct ValidRowScan {
     StockAgg *owner;
 };
 
-Param *make_parameter(int number, const Node *argument) {
+Param *make_parameter(int number, const Node *argument, Oid type) {
     Param *parameter = makeNode(Param);
     parameter->paramkind = PARAM_EXEC;
     parameter->paramid = number;
-    parameter->paramtype = exprType(argument);
+    parameter->paramtype = type;
     parameter->paramtypmod = exprTypmod(argument);
     parameter->paramcollid = exprCollation(argument);
     parameter->location = -1;
     return parameter;
 }
 
+// A column has a domain's base type, but the aggregate was resolved for the domain.
+void relabel_arguments(Aggref *aggref) {
+    int place = list_length(aggref->aggdirectargs);
+    for (TargetEntry *argument : pg::each<TargetEntry>(aggref->args)) {
+        if (argument->resjunk)
+            continue;
+        const Oid declared = list_nth_oid(aggref->aggargtypes, place++);
+        const Var *var = castNode(Var, argument->expr);
+        if (var->vartype != declared)
+            argument->expr = pg::as_expr(makeRelabelType(argument->expr, declared, -1,
+                                                         var->varcollid, COERCE_IMPLICIT_CAST));
+    }
+}
+
 }  // namespace
 
-StockAgg::StockAgg(Calls calls, const List *direct_arguments, const ColumnCodec &codec,
-                   const List *facts, TupleDesc input)
-    : calls_(calls),
-      codec_(codec),
-      parameter_count_(list_length(direct_arguments)),
-      estate_(CreateExecutorState()) {
-    MemoryContext outer = MemoryContextSwitchTo(estate_->es_query_cxt);
+StockAgg *StockAggs::make(const ColumnCodec &codec) {
+    StockAgg *stock = pg::allocated(StockAgg(*this, codec));
+    made_ = lappend(made_, stock);
+    return stock;
+}
+
+void StockAggs::end() {
+    for (StockAgg *stock : pg::each<StockAgg>(made_))
+        stock->end();
+}
+
+void StockAgg::add(const Call &call, const Aggref *aggref) {
+    calls_ = lappend(calls_, const_cast<Call *>(&call));
+    aggrefs_ = lappend(aggrefs_, pg::as_node(aggref));
+}
+
+void StockAgg::start() {
+    MemoryContext outer = MemoryContextSwitchTo(all_.node_context);
+    estate_ = CreateExecutorState();
+    MemoryContextSwitchTo(estate_->es_query_cxt);
     Agg *agg = makeNode(Agg);
     agg->aggstrategy = AGG_PLAIN;
     agg->aggsplit = AGGSPLIT_SIMPLE;
     agg->numGroups = 1;
-    agg->plan.lefttree = make_scan(facts, input);
+    agg->plan.lefttree = make_scan();
 
     List *&columns = agg->plan.targetlist;
-    int parameter = 0;
-    for (const Call &call : calls) {
-        if (call.method != Method::Rescan)
-            continue;
-        Aggref *aggref = pg::copy_of(call.aggref);
-        aggref->aggno = aggref->aggtransno = list_length(columns);
-        for (int i = 0; i < list_length(aggref->aggdirectargs); i++, parameter++)
-            lfirst(list_nth_cell(aggref->aggdirectargs, i)) =
-                make_parameter(parameter, pg::nth<Node>(direct_arguments, parameter));
-        columns = lappend(columns,
-                          makeTargetEntry(pg::as_expr(aggref), aggref->aggno + 1, nullptr, false));
+    for (int i = 0; i < list_length(calls_); i++) {
+        Aggref *aggref = pg::copy_of(pg::nth<Aggref>(aggrefs_, i));
+        aggref->aggno = aggref->aggtransno = i;
+        relabel_arguments(aggref);
+        for (int j = 0; j < list_length(aggref->aggdirectargs); j++) {
+            const int number = pg::nth<Call>(calls_, i)->first_direct + j;
+            lfirst(list_nth_cell(aggref->aggdirectargs, j)) =
+                make_parameter(number, pg::nth<Node>(all_.direct_arguments, number),
+                               list_nth_oid(aggref->aggargtypes, j));
+        }
+        columns = lappend(columns, makeTargetEntry(pg::as_expr(aggref),
+                                                   static_cast<AttrNumber>(i + 1), nullptr, false));
     }
 
-    estate_->es_param_exec_vals = palloc0_array(ParamExecData, parameter_count_);
+    estate_->es_param_exec_vals = palloc0_array(ParamExecData, list_length(all_.direct_arguments));
     agg_ = ExecInitNode(&agg->plan, estate_, 0);
     reinterpret_cast<ValidRowScan *>(outerPlanState(agg_))->owner = this;
     MemoryContextSwitchTo(outer);
 }
 
-Plan *StockAgg::make_scan(const List *facts, TupleDesc input) {
+Plan *StockAgg::make_scan() const {
     static const CustomExecMethods execution = [] {
         CustomExecMethods m{};
         m.CustomName = kScanName;
@@ -79,8 +107,8 @@ Plan *StockAgg::make_scan(const List *facts, TupleDesc input) {
     CustomScan *scan = makeNode(CustomScan);
     scan->methods = &methods;
     List *columns = NIL;
-    for (const int column : pg::each<int>(facts)) {
-        const FormData_pg_attribute *attribute = TupleDescAttr(input, column - 1);
+    for (const ColumnCodec::Column &column : codec_.columns()) {
+        const FormData_pg_attribute *attribute = TupleDescAttr(all_.input, column.index);
         const auto number = static_cast<AttrNumber>(list_length(columns) + 1);
         Var *var = makeVar(INDEX_VAR, number, attribute->atttypid, attribute->atttypmod,
                            attribute->attcollation, 0);
@@ -93,7 +121,7 @@ Plan *StockAgg::make_scan(const List *facts, TupleDesc input) {
 TupleTableSlot *StockAgg::next_row(ScanState *scan) {
     TupleTableSlot *slot = ExecClearTuple(scan->ss_ScanTupleSlot);
     Bytes facts;
-    if (!in_core_within(reader_context_, [&] { return rows_->next(facts); }))
+    if (!in_core_within(all_.sweep_context, [&] { return rows_->next(facts); }))
         return slot;
     ExprContext *context = scan->ps.ps_ExprContext;
     ResetExprContext(context);
@@ -103,12 +131,11 @@ TupleTableSlot *StockAgg::next_row(ScanState *scan) {
     return ExecStoreVirtualTuple(slot);
 }
 
-void StockAgg::run(aggregate::ValidRows::Reader &rows, MemoryContext reader_context,
-                   const NullableDatum *direct_arguments, NullableDatum *results) {
+void StockAgg::run(Rows &rows, const NullableDatum *direct_arguments, NullableDatum *results) {
+    if (agg_ == nullptr)
+        start();
     rows_ = &rows;
-    reader_context_ = reader_context;
-    rows.rewind();
-    for (int i = 0; i < parameter_count_; i++)
+    for (int i = 0; direct_arguments != nullptr && i < list_length(all_.direct_arguments); i++)
         estate_->es_param_exec_vals[i] = {nullptr, direct_arguments[i].value,
                                           direct_arguments[i].isnull};
 
@@ -118,17 +145,17 @@ void StockAgg::run(aggregate::ValidRows::Reader &rows, MemoryContext reader_cont
     MemoryContextSwitchTo(outer);
 
     int column = 0;
-    for (size_t i = 0; i < calls_.size(); i++) {
-        if (calls_[i].method != Method::Rescan)
-            continue;
-        NullableDatum &result = results[i];
+    for (const Call *call : pg::each<Call>(calls_)) {
+        NullableDatum &result = results[call->position];
         result.value = slot_getattr(slot, ++column, &result.isnull);
-        if (!result.isnull && !calls_[i].expected)
-            result.value = flattened(result.value, calls_[i].length);
+        if (!result.isnull && !call->expected)
+            result.value = flattened(result.value, call->length);
     }
 }
 
 void StockAgg::end() {
+    if (agg_ == nullptr)
+        return;
     ExecEndNode(agg_);
     ExecResetTupleTable(estate_->es_tupleTable, false);
     FreeExecutorState(estate_);

@@ -1,12 +1,13 @@
 #include "executor/aggregate/thresholds.h"
 
+#include "executor/aggregate/numerics.h"
 #include "pg/types.h"
 
 extern "C" {
 #include "access/transam.h"
+#include "catalog/namespace.h"
 #include "optimizer/clauses.h"
-#include "utils/fmgrprotos.h"
-#include "utils/numeric.h"
+#include "utils/builtins.h"
 }
 
 namespace tpset::executor {
@@ -29,6 +30,17 @@ Node *without_widening(Node *node) {
     return node;
 }
 
+// Whether the aggregate's own order is the one that the two sides are compared in. That is not so
+// for a timestamp against a timestamptz, where the clocks are put forward.
+bool compares_in_order(const Call &call, const OpExpr *comparison) {
+    const Oid left = exprType(pg::nth<Node>(comparison->args, 0));
+    const Oid right = exprType(pg::nth<Node>(comparison->args, 1));
+    const auto is_float = [](Oid type) { return type == FLOAT4OID || type == FLOAT8OID; };
+    return call.is_extreme() && comparison->inputcollid == call.aggref->inputcollid &&
+           (left == right || (is_exact_number(left) && is_exact_number(right)) ||
+            (is_float(left) && is_float(right)));
+}
+
 bool is_comparison(Oid operator_id) {
     if (operator_id >= FirstGenbkiObjectId)
         return false;
@@ -45,7 +57,7 @@ void Thresholds::init(const List *condition, const List *sources, int key_count,
     key_count_ = key_count;
     all_calls_ = calls;
     parent_ = parent;
-    suffice_ = !has_other_use(pg::as_node(condition));
+    examine(pg::as_node(condition));
 }
 
 // Negative unless the node is an aggregate's scan column.
@@ -57,70 +69,101 @@ int Thresholds::call_behind(Node *node) const {
 
 // Only what cannot fail, since the condition itself might not come to evaluate it.
 bool Thresholds::is_threshold(Node *node) const {
-    return is_exact_number(exprType(node)) && call_behind(node) < 0 &&
-           (IsA(node, Const) || IsA(node, Var) || IsA(node, Param));
+    return call_behind(node) < 0 && (IsA(node, Const) || IsA(node, Var) || IsA(node, Param));
 }
 
-bool Thresholds::take_comparison(const OpExpr *comparison) {
+bool Thresholds::take_comparison(OpExpr *comparison) {
     if (list_length(comparison->args) != 2 || !is_comparison(comparison->opno))
         return false;
     for (const int side : {0, 1}) {
         Node *aggregate = without_widening(pg::nth<Node>(comparison->args, side));
         Node *other = without_widening(pg::nth<Node>(comparison->args, 1 - side));
-        const int call = call_behind(aggregate);
-        if (call < 0 || !is_exact_number(exprType(aggregate)) || !is_threshold(other) ||
-            (all_calls_[call].function != Function::Count &&
-             all_calls_[call].number != Number::Integer))
+        const int position = call_behind(aggregate);
+        if (position < 0 || !is_threshold(other))
             continue;
-        calls_ = lappend_int(calls_, call);
+        const Call &call = all_calls_[position];
+        const bool is_step = is_exact_number(exprType(aggregate)) &&
+                             is_exact_number(exprType(other)) &&
+                             (!call.is_extreme() || call.number == Number::Integer);
+        if (!is_step && !compares_in_order(call, comparison))
+            continue;
+        are_steps_ &= is_step;
+        calls_ = lappend_int(calls_, position);
         values_ = lappend(values_, ExecInitExpr(pg::as_expr(other), parent_));
+        add_tests(comparison);
         return true;
     }
     return false;
 }
 
-// Of an aggregate, than in a comparison under nothing but AND, OR and NOT.
-bool Thresholds::has_other_use(Node *node) {
-    check_stack_depth();
-    if (node == nullptr)
-        return false;
-    if (IsA(node, List) || IsA(node, BoolExpr)) {
-        const List *parts = IsA(node, List) ? castNode(List, node) : castNode(BoolExpr, node)->args;
-        for (Node *part : pg::each<Node>(parts)) {
-            if (has_other_use(part))
-                return true;
-        }
-        return false;
+// The values that are not equal to a threshold lie on two sides of it.
+void Thresholds::add_tests(OpExpr *comparison) {
+    tests_ = lappend(tests_, ExecInitExpr(pg::as_expr(comparison), parent_));
+    const std::string_view name = get_opname(comparison->opno);
+    if (name != "=" && name != "<>")
+        return;
+    Oid left = InvalidOid;
+    Oid right = InvalidOid;
+    op_input_types(comparison->opno, &left, &right);
+    OpExpr *less = pg::copy_of(comparison);
+    less->opno = OpernameGetOprid(
+        pg::list_of({makeString(pstrdup("pg_catalog")), makeString(pstrdup("<"))}), left, right);
+    if (!OidIsValid(less->opno)) {
+        only_compares_ = false;
+        return;
     }
-    if (IsA(node, OpExpr) && take_comparison(castNode(OpExpr, node)))
-        return false;
-    // What can fail must not be reached by way of a value that is impossible.
-    return contain_leaked_vars(node) ||
-           pg::any_node(node, [&](Node *part) { return call_behind(part) >= 0; });
+    less->opfuncid = get_opcode(less->opno);
+    tests_ = lappend(tests_, ExecInitExpr(pg::as_expr(less), parent_));
 }
 
-bool Thresholds::evaluate(int i, ExprContext *context, int64 &value, bool &too_large) const {
+// Looks for comparisons under nothing but AND, OR and NOT.
+void Thresholds::examine(Node *node) {
+    check_stack_depth();
+    if (node == nullptr || (IsA(node, OpExpr) && take_comparison(castNode(OpExpr, node))))
+        return;
+    if (IsA(node, List) || IsA(node, BoolExpr)) {
+        const List *parts = IsA(node, List) ? castNode(List, node) : castNode(BoolExpr, node)->args;
+        for (Node *part : pg::each<Node>(parts))
+            examine(part);
+        return;
+    }
+    // What can fail must not be reached by way of a value that is impossible.
+    only_compares_ &= !contain_leaked_vars(node);
+    pg::any_node(node, [&](Node *part) {
+        if (const int position = call_behind(part);
+            position >= 0 && !all_calls_[position].expected) {
+            only_compares_ = false;
+            computed_with_ = bms_add_member(computed_with_, position);
+        }
+        return false;
+    });
+}
+
+const char *Thresholds::text_of(int i, ExprContext *context) const {
     auto *state = pg::nth<ExprState>(values_, i);
     bool is_null = false;
     const Datum datum = ExecEvalExprSwitchContext(state, context, &is_null);
     if (is_null)
-        return false;
+        return nullptr;
     const Oid type = exprType(pg::as_node(state->expr));
-    if (type != NUMERICOID) {
-        value = type == INT8OID   ? DatumGetInt64(datum)
-                : type == INT4OID ? DatumGetInt32(datum)
-                                  : DatumGetInt16(datum);
-        return true;
+    if (type == NUMERICOID)
+        return numeric_text(datum);
+    char *text = static_cast<char *>(palloc(MAXINT8LEN + 1));
+    pg_lltoa(type == INT8OID   ? DatumGetInt64(datum)
+             : type == INT4OID ? DatumGetInt32(datum)
+                               : DatumGetInt16(datum),
+             text);
+    return text;
+}
+
+uint64 Thresholds::sides(ExprContext *context) const {
+    uint64 bits = 0;
+    for (ExprState *test : pg::each<ExprState>(tests_)) {
+        bool is_null = false;
+        const Datum holds = ExecEvalExprSwitchContext(test, context, &is_null);
+        bits = 2 * bits + (!is_null && DatumGetBool(holds));
     }
-    const Datum limit = NumericGetDatum(int64_to_numeric(PG_INT64_MAX));
-    if (DatumGetBool(
-            DirectFunctionCall2(numeric_gt, DirectFunctionCall1(numeric_abs, datum), limit))) {
-        too_large = true;
-        return false;
-    }
-    value =
-        DatumGetInt64(DirectFunctionCall1(numeric_int8, DirectFunctionCall1(numeric_floor, datum)));
-    return true;
+    return bits;
 }
 
 }  // namespace tpset::executor

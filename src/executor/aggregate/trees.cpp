@@ -63,9 +63,15 @@ class Extreme final : public Accumulator {
 // meet in a state, where they might overflow.
 class StateTree final : public Accumulator {
     using State = PartialStates::State;
+    using Knowledge = PartialStates::Knowledge;
 
   public:
-    explicit StateTree(const Call &call) : call_(call), states_(*call.states) {}
+    StateTree(const Call &call, const AggregationSetup &setup, const aggregate::ValidRows *rows)
+        : call_(call),
+          states_(*call.states),
+          scratch_(setup.scratch),
+          rows_(rows),
+          results_(setup.calls.size()) {}
 
     void add(Slot slot, const Facts &facts) override {
         if (!call_.passes_filter(facts))
@@ -78,36 +84,45 @@ class StateTree final : public Accumulator {
     }
 
     void remove(Slot slot, const Facts & /*facts*/) override {
-        if (slot < leaves_ && hold(nodes_[leaves_ + slot], {kNull, true}))
+        if (slot < leaves_ && hold(nodes_[leaves_ + slot], {kNull, Knowledge::NoRows}))
             mark(leaves_ + slot);
     }
 
     NullableDatum value() override {
         refresh(1);
-        return pg::in_server([&] { return states_.finish(nodes_[1].state()); });
+        if (nodes_[1].knowledge != Knowledge::Lost)
+            return pg::in_server([&] { return states_.finish(nodes_[1].state()); });
+        Assert(rows_ != nullptr);
+        RowsOf<aggregate::ValidRows::Reader> rows(*rows_);
+        return scratch_.ask([&] {
+            call_.stock->run(rows, nullptr, results_.data());
+            return results_[call_.position];
+        });
     }
 
   private:
     struct Node {
         HeldDatum datum;
-        bool absent = true;
+        Knowledge knowledge = Knowledge::NoRows;
         bool stale = false;
 
-        State state() const { return {datum.get(), absent}; }
+        State state() const { return {datum.get(), knowledge}; }
     };
 
     State combined(const Node &a, const Node &b) {
-        if (a.absent || b.absent)
-            return a.absent ? b.state() : a.state();
+        if (a.knowledge == Knowledge::NoRows || b.knowledge == Knowledge::Lost)
+            return b.state();
+        if (b.knowledge == Knowledge::NoRows || a.knowledge == Knowledge::Lost)
+            return a.state();
         return pg::in_server([&] { return states_.combine(a.datum.get(), b.datum.get()); });
     }
 
     // Returns whether that changed the node.
     bool hold(Node &node, State state) const {
-        if (node.absent == state.absent &&
+        if (node.knowledge == state.knowledge &&
             node.datum.is_identical_to(state.datum, states_.length(), states_.by_value()))
             return false;
-        node.absent = state.absent;
+        node.knowledge = state.knowledge;
         node.datum.set(state.datum, states_.length(), states_.by_value());
         return true;
     }
@@ -143,6 +158,9 @@ class StateTree final : public Accumulator {
 
     const Call &call_;
     PartialStates &states_;
+    Scratch scratch_;
+    const aggregate::ValidRows *rows_;
+    Vector<NullableDatum> results_;
     size_t leaves_ = 1;
     Vector<Node> nodes_ = Vector<Node>(2);  // the root is at 1
     Node row_;
@@ -150,9 +168,10 @@ class StateTree final : public Accumulator {
 
 }  // namespace
 
-std::unique_ptr<Accumulator> make_tree(const Call &call) {
+std::unique_ptr<Accumulator> make_tree(const Call &call, const AggregationSetup &setup,
+                                       const aggregate::ValidRows *rows) {
     if (call.states != nullptr)
-        return std::make_unique<StateTree>(call);
+        return std::make_unique<StateTree>(call, setup, rows);
     return std::make_unique<Extreme>(call);
 }
 

@@ -17,7 +17,10 @@ class Scratch {
 
     template <typename Body>
     auto ask(Body body) const {
-        return in_server_within(context_, body);
+        if constexpr (std::is_void_v<decltype(body())>)
+            in_server_within(context_, [&] { return body(), true; });
+        else
+            return in_server_within(context_, body);
     }
 
     void reset() const {
@@ -46,6 +49,7 @@ inline Datum flattened(Datum value, int16 length) {
 class HeldDatum {
   public:
     NullableDatum get() const { return datum_; }
+    size_t size() const { return datum_.isnull ? 0 : image_.size(); }  // of the copy
 
     void set(NullableDatum datum, int16 length, bool by_value) {
         datum_ = datum;
@@ -82,6 +86,11 @@ inline bool is_same_result(const Call &call, const HeldDatum &held, const Nullab
             are_equal(call, held.get().value, value.value, scratch));
 }
 
+// Some order in which only identical values are equal.
+inline int compare_spellings(Datum a, Datum b, int16 length, bool by_value) {
+    return by_value ? (a > b) - (a < b) : image_of(a, length).compare(image_of(b, length));
+}
+
 // In the call's order, which for Min and Max has the winner first.
 inline int compare_arguments(const Call &call, Datum a, Datum b, const Scratch &scratch) {
     if (call.number != Number::Integer)
@@ -94,14 +103,18 @@ class FactReader {
   public:
     void init(const ColumnCodec &codec, const List *columns, TupleDesc tuple) {
         codec_ = &codec;
-        facts_ = {palloc0_array(Datum, codec.count()), palloc0_array(bool, codec.count()), {}, 1};
+        facts_ = {
+            palloc0_array(Datum, codec.count()), palloc0_array(bool, codec.count()), {}, {}, 1};
         for (const int column : pg::each<int>(columns))
             allocates_ |= !TupleDescAttr(tuple, column - 1)->attbyval;
     }
 
+    const ColumnCodec &codec() const { return *codec_; }
+
     // Resets the scratch memory, and leaves there what is passed by reference.
     Facts &read(Bytes bytes, const Scratch &scratch) {
         scratch.reset();
+        facts_.bytes = bytes;
         if (allocates_)
             scratch.ask([&] { return read_now(bytes); });
         else if (!bytes.empty())

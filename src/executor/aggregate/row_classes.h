@@ -1,0 +1,81 @@
+// Where the aggregates only ask whether there is a row of some class, the rows of a class act as
+// one whose lineage is the OR of theirs:
+//
+//     HAVING max(v) > 100     v        20   170   90   300       at most 100   above
+//                             lineage  a    b     c    d         a | c         b | d
+//
+// So a window has a few rows, however many are valid. If nobody reads the lineage, each OR is kept
+// as a running probability, as for DISTINCT (core/sweep/summarizer.h). Core side.
+#pragma once
+
+#include <memory>
+
+#include "core/sweep/summarizer.h"
+#include "executor/aggregate/uncertain_rows.h"
+
+namespace tpset::executor {
+
+class RowClasses {
+  public:
+    // What to keep of a row, for when it leaves.
+    struct Ticket {
+        sweep::Summarizer::Term *term;
+        size_t number;
+    };
+
+    explicit RowClasses(const AggregationSetup &setup);
+
+    // Returns whether the group's rows have classes, which may depend on its keys.
+    bool start_group(const sweep::Group &group);
+
+    Ticket enter(const Row &row);
+    void leave(Ticket ticket);
+
+    // Lets the rows come and go. Before that, calls rewrite() if the rows of the last list() have
+    // other lineages that mean the same.
+    template <typename Rewrite>
+    void end_stop(Rewrite rewrite) {
+        bool is_rewritten = false;
+        summarizer_.end_stop([&](const sweep::Summarizer::Pool & /*pool*/) {
+            if (std::exchange(is_rewritten, true))
+                return;
+            read_lineages();
+            rewrite();
+        });
+        list_rows();
+    }
+
+    // One for each class that has any.
+    const UncertainRowList &list() const { return list_; }
+
+  private:
+    struct Class : HostAllocated {
+        Class() { pool.is_used_both_ways = true; }
+
+        bool is_used() const { return rows > 0 || !lineages.empty(); }
+
+        uint64 key = 0;
+        size_t rows = 0;
+        UncertainRow example;  // which may have ended
+        sweep::Disjunction lineages;
+        sweep::Summarizer::Pool pool{sweep::kLeft, lineages};
+    };
+
+    uint64 key_of(const Facts &facts);
+    uint64 sides();
+    void read_lineages();
+    void list_rows();
+
+    const AggregationSetup &setup_;
+    const bool by_truth_;  // all aggregates are bool_and or bool_or
+    const bool applies_;
+    const sweep::Group *group_ = nullptr;
+    sweep::Setup sweep_;
+    sweep::Summarizer summarizer_;
+    Vector<std::unique_ptr<Class>> classes_;
+    Vector<Class *> listed_;
+    UncertainRowList list_;
+    Vector<NullableDatum> values_;
+};
+
+}  // namespace tpset::executor
