@@ -78,6 +78,13 @@ class RangeCodec {
                (sign_of_infinity(cut) == 0 && !is_nan(cut));
     }
 
+    bool before(Cut a, Cut b) const {
+        if (is_decoded())
+            return decoded_before(a, b);
+        const int order = a.is_bounded() && b.is_bounded() ? compare(a.point, b.point) : 0;
+        return order != 0 ? order < 0 : a.edge < b.edge;
+    }
+
     // Two open ends on the same side count as the same.
     bool is_same_point(Cut a, Cut b) const;
 

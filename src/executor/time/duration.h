@@ -28,9 +28,6 @@ class Duration {
     // current context must last as long as it is used.
     void set(Datum value, bool is_null, Oid type);
 
-    // The same distance the other way.
-    void reverse() { direction_ = -direction_; }
-
     const pg::Distance &distance() const { return distance_; }
     Datum value() const { return value_; }
     bool is_infinite() const { return is_infinite_; }
@@ -58,8 +55,8 @@ class Duration {
         if (!time_.is_finite(cut))
             return cut;
         if (!is_plain_ || is_infinite())
-            return add_slowly(cut, times * direction_);
-        const Wide sum = cut.point + steps_ * times * direction_;
+            return add_slowly(cut, times);
+        const Wide sum = cut.point + steps_ * times;
         if (!limits_.hold(sum))
             return std::nullopt;
         return Cut{static_cast<int64>(sum), cut.edge};
@@ -109,7 +106,6 @@ class Duration {
     FmgrInfo difference_ = {};  // the distance's function
     FmgrInfo plus_ = {};        // for points that are not built in
     FmgrInfo minus_ = {};
-    int direction_ = 1;
 
     Datum value_ = 0;
     int sign_ = 0;
