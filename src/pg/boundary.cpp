@@ -3,6 +3,7 @@
 #include <new>
 
 #include "core/base/error.h"
+#include "core/base/invariant.h"
 #include "pg/encoding.h"
 
 namespace tpset::pg::detail {
@@ -67,6 +68,8 @@ Failure describe_current_exception() noexcept {
     } catch (const Error &error) {
         failure = {sqlstate_of(error.condition), try_copy(error.what()),
                    try_copy(error.detail.c_str()), try_copy(error.hint.c_str())};
+    } catch (const BrokenInvariant &error) {
+        failure = {ERRCODE_INTERNAL_ERROR, try_copy(error.what()), nullptr, nullptr};
     } catch (const std::exception &error) {
         // The standard library's own complaints are about sizes.
         failure = {ERRCODE_PROGRAM_LIMIT_EXCEEDED, try_copy(error.what()), nullptr, nullptr};
