@@ -6,6 +6,9 @@
 
 #include "../memory_rows.h"
 #include "core/aggregate/combinations.h"
+#include "core/aggregate/fixed_point.h"
+#include "core/aggregate/sorted_tally.h"
+#include "core/aggregate/subset_sums.h"
 #include "core/aggregate/tally.h"
 #include "core/aggregate/tournament.h"
 #include "core/base/error.h"
@@ -104,6 +107,130 @@ TEST(Tally, KnowsFirstAndLastRowsInMemoryAndBeyond) {
             ASSERT_EQ(tally.add(value), count++ == 0);
     }
     EXPECT_FALSE(files.contents.empty());
+}
+
+// A value is a number, which any letters follow that only spell it.
+struct ByNumber final : aggregate::SortedTally::Order {
+    static int number(Bytes bytes) { return std::stoi(std::string(bytes)); }
+    int compare(Bytes a, Bytes b) override { return number(a) - number(b); }
+};
+
+// The rows of each spelling of each value.
+using Spellings = std::map<int, std::map<std::string, int>>;
+
+void expect_same_values(aggregate::SortedTally &tally, const Spellings &values) {
+    std::vector<std::string> rows;
+    std::string mode;
+    std::size_t most = 0;
+    Bytes read;
+    aggregate::SortedTally::Reader reader(tally);
+    for (const auto &[value, spellings] : values) {
+        const std::size_t before = rows.size();
+        for (const auto &[spelling, count] : spellings)
+            rows.insert(rows.end(), count, spelling);
+        if (rows.size() - before > most)
+            std::tie(most, mode) = std::pair(rows.size() - before, rows[before]);
+        ASSERT_TRUE(reader.next(read));
+        ASSERT_EQ(read, rows[before]);
+    }
+    ASSERT_FALSE(reader.next(read));
+    ASSERT_EQ(tally.rows(), static_cast<std::int64_t>(rows.size()));
+    for (std::size_t i = 0; i < rows.size(); i += 1 + rows.size() / 100)
+        ASSERT_EQ(tally.at(static_cast<std::int64_t>(i)), rows[i]);
+    ASSERT_TRUE(rows.empty() || tally.most_frequent() == mode);
+}
+
+TEST(SortedTally, KeepsValuesInOrderInMemoryAndBeyond) {
+    RandomAccessFiles files;
+    ByNumber order;
+    aggregate::SortedTally tally(order, files, 0);
+    Spellings values;
+    std::vector<std::string> rows;
+    std::mt19937_64 random(1);
+
+    // Twice, the rows pile up and then all leave.
+    for (int step = 0; step < 50000 || !rows.empty(); step++) {
+        const bool adds =
+            step < 50000 && (rows.empty() || random() % 8 < (step % 25000 < 12000 ? 7 : 0));
+        if (adds)
+            rows.push_back(std::to_string(random() % 9000) + std::string(random() % 3 * 20, 'x'));
+        else
+            std::swap(rows[random() % rows.size()], rows.back());
+        const std::string row = rows.back();
+        const int value = ByNumber::number(row);
+        auto &spellings = values[value];
+        const auto first = [&] { return spellings.empty() ? "" : spellings.begin()->first; };
+        const std::string before = first();
+        if ((spellings[row] += adds ? 1 : -1) == 0)
+            spellings.erase(row);
+
+        const auto change = adds ? tally.add({value / 50, row}) : tally.remove({value / 50, row});
+        ASSERT_EQ(change.happened, first() != before);
+        ASSERT_EQ(change.replaced, !change.happened ? "" : adds ? before : first());
+        if (spellings.empty())
+            values.erase(value);
+        if (!adds)
+            rows.pop_back();
+        if (step % 3000 == 0 || rows.size() < 3)
+            expect_same_values(tally, values);
+    }
+    EXPECT_FALSE(files.contents.empty());
+}
+
+TEST(FixedPoint, RoundsDownAndKnowsItsDigits) {
+    using aggregate::FixedPoint;
+    const auto at = [](const char *text, int scale) {
+        return static_cast<std::int64_t>(FixedPoint(Bytes(text)).at_scale(scale));
+    };
+    EXPECT_EQ(at("10.50", 3), 10500);
+    EXPECT_EQ(at("-10.51", 1), -106);
+    EXPECT_EQ(at("-0.00000000000000000000001", 0), -1);
+    EXPECT_EQ(at("0.00000000000000000000001", 18), 0);
+
+    const aggregate::Digits digits = FixedPoint(Bytes("-120.0300")).digits();
+    EXPECT_EQ(std::tuple(digits.whole, digits.scale, digits.written), std::tuple(3, 2, 4));
+    EXPECT_TRUE(FixedPoint(Bytes("9223372036854775807")).is_in_range());
+    for (const char *text : {"9223372036854775807.1", "NaN", "-Infinity", "100000000000000000000"})
+        EXPECT_FALSE(FixedPoint(Bytes(text)).is_in_range()) << text;
+
+    const auto printed = [](__int128 units, int scale, int written) {
+        ByteBuffer out;
+        aggregate::print_fixed_point(units, scale, written, out);
+        return std::string(out.view());
+    };
+    EXPECT_EQ(printed(-5, 2, 4), "-0.0500");
+    EXPECT_EQ(printed(1200, 2, 0), "12");
+    EXPECT_EQ(printed(1230, 3, 1), "1.23");
+    EXPECT_EQ(printed(0, 2, 1), "0.0");
+}
+
+TEST(SubsetSums, AgreeWithAllWorlds) {
+    std::mt19937_64 random(1);
+    const auto around_zero = [&](int range) {
+        return static_cast<int>(random() % range) - range / 3;
+    };
+    aggregate::SubsetSums sums;
+    for (int round = 0; round < 300; round++) {
+        const int range = round % 2 == 0 ? 7 : 1000;
+        std::vector<aggregate::SubsetSums::Entry> events(round % 10);
+        for (auto &event : events)
+            event = {{around_zero(range)}, static_cast<double>(random() % 11) / 10};
+        const int k = around_zero(2 * range);
+        const bool none_counts = round % 3 == 0;
+
+        double chance = 0;
+        for (unsigned world = 0; world < 1U << events.size(); world++) {
+            __int128 sum = 0;
+            double weight = 1;
+            for (std::size_t i = 0; i < events.size(); i++) {
+                const bool holds = (world >> i & 1) != 0;
+                sum += holds ? events[i].amount.number : 0;
+                weight *= holds ? events[i].probability : 1 - events[i].probability;
+            }
+            chance += (world == 0 ? none_counts : sum >= k) ? weight : 0;
+        }
+        ASSERT_NEAR(sums.chance_to_reach(span_of(events), k, none_counts), chance, 1e-13);
+    }
 }
 
 // The hardware rounds the sum of two doubles correctly, whatever else has come and gone.

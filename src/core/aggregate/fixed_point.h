@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <tuple>
 
-#include "core/aggregate/measure.h"
+#include "core/aggregate/value.h"
 #include "core/base/byte_buffer.h"
 
 namespace tpset::aggregate {

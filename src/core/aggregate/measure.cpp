@@ -51,18 +51,40 @@ class WideThreshold {
     int splits_ = 0;
 };
 
-// The everyday case, which needs neither a graph nor a solver: a count of different events, each
-// with a probability, in canonical order.
-bool counts_events(const Measure &measure, const Vector<View> &rows) {
+// The everyday case, which needs neither a graph nor a solver: different events, each with a
+// probability, in canonical order.
+bool are_events(const Measure &measure, const Vector<View> &rows) {
     View previous;
     for (const Measure::Term &term : measure.terms) {
         const View row = rows[term.row];
-        if (term.amount != 1 || lineage::tag_of(row) != lineage::Tag::Event ||
+        if (lineage::tag_of(row) != lineage::Tag::Event ||
             (!previous.empty() && lineage::compare_events(previous, row) >= 0))
             return false;
         previous = row;
     }
-    return measure.base != kNone;
+    return true;
+}
+
+bool counts_events(const Measure &measure, const Vector<View> &rows) {
+    const auto is_one = [](const Measure::Term &term) { return term.amount == 1; };
+    return measure.base != kNone &&
+           std::all_of(measure.terms.begin(), measure.terms.end(), is_one) &&
+           are_events(measure, rows);
+}
+
+// A sum or a mean reaches a value where the amounts of the rows that hold, each less `offset`, add
+// up to `k` or more; but no rows at all do only if there is a base.
+struct Goal {
+    __int128 k;
+    std::int64_t offset;
+};
+
+Goal goal_of(const Measure &measure, Value value) {
+    if (measure.is_sum())
+        return {value.number - (measure.base == kNone ? 0 : measure.base.number), 0};
+    const __int128 mean = divide_down(value.number, 2);
+    return {value.number - 2 * mean - (measure.base_sum.number - mean * measure.base_count),
+            static_cast<std::int64_t>(mean)};
 }
 
 }  // namespace
@@ -94,8 +116,30 @@ void Bounds::write(const Measure &measure, Interval interval, const Vector<View>
 }
 
 double Bounds::probability(const Measure &measure, Interval interval, const Vector<View> &rows) {
-    if (!counts_events(measure, rows))
-        return -1;
+    if (measure.is_sum() && counts_events(measure, rows))
+        return chance_of_count(measure, interval, rows);
+    const bool has_one_bound = (kAny < interval.low) != (interval.high != kAboveAll);
+    if (measure.kind != Measure::Kind::Greatest && has_one_bound && kAny < interval.high &&
+        measure.terms.size() <= SubsetSums::kMaxEvents && are_events(measure, rows))
+        return chance_of_sum(measure, interval, rows);
+    return -1;
+}
+
+// Staying below k is the same as the negated amounts reaching 1 - k.
+double Bounds::chance_of_sum(const Measure &measure, Interval interval, const Vector<View> &rows) {
+    const bool is_low = interval.high == kAboveAll;
+    const Goal goal = goal_of(measure, is_low ? interval.low : interval.high);
+    events_.clear();
+    for (const Measure::Term &term : measure.terms) {
+        const __int128 amount = __int128{term.amount} - goal.offset;
+        events_.push_back({{is_low ? amount : -amount}, lineage::Tokens(rows[term.row]).next().p});
+    }
+    const bool admits_base = !(measure.base < interval.low) && measure.base < interval.high;
+    return sums_.chance_to_reach(span_of(events_), is_low ? goal.k : 1 - goal.k, admits_base);
+}
+
+double Bounds::chance_of_count(const Measure &measure, Interval interval,
+                               const Vector<View> &rows) {
     const auto count_at = [&](Value bound) {
         return static_cast<std::size_t>(
             std::clamp<__int128>(bound.number - measure.base.number, 0, measure.terms.size() + 1));
@@ -133,13 +177,8 @@ void Bounds::reaches(const Measure &measure, Value value, const Vector<View> &ro
     if (value == kAny || measure.kind == Measure::Kind::Greatest)
         return any_within(measure, {value, kAboveAll}, rows, out);
 
-    __int128 k = value.number - (measure.base == kNone ? 0 : measure.base.number);
-    __int128 offset = 0;
-    if (measure.kind == Measure::Kind::Mean) {
-        offset = divide_down(value.number, 2);
-        k = value.number - 2 * offset - (measure.base_sum.number - offset * measure.base_count);
-    }
-    adds_up_to(measure, k, static_cast<std::int64_t>(offset), rows, out);
+    const auto [k, offset] = goal_of(measure, value);
+    adds_up_to(measure, k, offset, rows, out);
 
     // No rows at all would reach it too, but their sum is NULL.
     if (measure.base == kNone && k <= 0) {
@@ -150,7 +189,6 @@ void Bounds::reaches(const Measure &measure, Value value, const Vector<View> &ro
     }
 }
 
-// The amounts of the rows that hold, each less `offset`, add up to `k` or more.
 void Bounds::adds_up_to(const Measure &measure, __int128 k, std::int64_t offset,
                         const Vector<View> &rows, ByteBuffer &out) {
     if (offset == 0 && k > 1 && k < measure.terms.size() && counts_events(measure, rows)) {

@@ -5,35 +5,13 @@
 
 #include <cstdint>
 
+#include "core/aggregate/subset_sums.h"
+#include "core/aggregate/value.h"
 #include "core/base/error.h"
 #include "core/base/memory.h"
 #include "core/lineage/format.h"
 
 namespace tpset::aggregate {
-
-// An integer that no sum of int64s overflows, at the alignment of the host's memory.
-struct [[gnu::packed, gnu::aligned(8)]] Value {
-    __int128 number;
-
-    friend bool operator==(Value a, Value b) {
-        return a.number == b.number;
-    }
-    friend bool operator!=(Value a, Value b) {
-        return a.number != b.number;
-    }
-    friend bool operator<(Value a, Value b) {
-        return a.number < b.number;
-    }
-};
-
-constexpr Value kAboveAll = {__int128{1} << 120};
-constexpr Value kNone = {-kAboveAll.number};  // SQL's NULL
-constexpr Value kAny = {kNone.number + 1};    // below all that is not kNone
-
-// The divisor is positive.
-inline __int128 divide_down(__int128 dividend, __int128 divisor) {
-    return dividend / divisor - (dividend % divisor < 0 ? 1 : 0);
-}
 
 // The values from `low` up to, but without, `high`.
 struct Interval {
@@ -101,11 +79,16 @@ class Bounds {
     void write(const Measure &measure, Interval interval, const Vector<lineage::View> &rows,
                ByteBuffer &out);
 
-    // The probability of that lineage, for a sum that counts events. Else it is negative.
+    // The probability of that lineage, where the rows are events, and either they are counted or
+    // they are few and there is one bound. Else it is negative.
     double probability(const Measure &measure, Interval interval,
                        const Vector<lineage::View> &rows);
 
   private:
+    double chance_of_count(const Measure &measure, Interval interval,
+                           const Vector<lineage::View> &rows);
+    double chance_of_sum(const Measure &measure, Interval interval,
+                         const Vector<lineage::View> &rows);
     void any_within(const Measure &measure, Interval interval, const Vector<lineage::View> &rows,
                     ByteBuffer &out);
     void reaches(const Measure &measure, Value value, const Vector<lineage::View> &rows,
@@ -117,6 +100,8 @@ class Bounds {
     Vector<std::int64_t> weights_;
     Vector<ByteBuffer> negations_;
     Vector<double> masses_;
+    Vector<SubsetSums::Entry> events_;
+    SubsetSums sums_;
     ByteBuffer numbers_;
     ByteBuffer low_;
     ByteBuffer high_;

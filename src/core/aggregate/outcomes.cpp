@@ -191,7 +191,7 @@ void Outcomes::write_outcome(const Outcome &outcome, ByteBuffer &out) {
     lineage::conjoin(has_value.view(), passes.view(), out);
 }
 
-// For an outcome that is one interval of one count. Else negative.
+// For an outcome that is one interval of one measure, if Bounds can tell. Else negative.
 double Outcomes::lone_probability(const Outcome &outcome) {
     const Interval *first = box(outcome.first_box);
     const auto is_bound = [](Interval interval) { return !interval.is_all(); };
@@ -200,7 +200,7 @@ double Outcomes::lone_probability(const Outcome &outcome) {
         return -1;
     const Interval *bound = std::find_if(first, first + width_, is_bound);
     const Measure &measure = window_->measures[bound - first];
-    return measure.is_sum() ? bounds_.probability(measure, *bound, window_->rows) : -1;
+    return bounds_.probability(measure, *bound, window_->rows);
 }
 
 // One pass for all pays where there are many outcomes or boxes, unless each is as quick as a

@@ -50,6 +50,9 @@ class Outcomes {
     // For the measures that are not shown, these are just some that go with the others.
     const Value *values_of(Id outcome) const { return candidates_[outcomes_[outcome].begin]; }
 
+    // For when the rows of the window have other lineages.
+    void forget_weights() { weighing_ = Weighing::Untried; }
+
     // A rough size of the work beyond what is linear in the rows.
     std::size_t effort() const { return effort_; }
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/base/error.h"
+#include "core/base/invariant.h"
 
 namespace tpset::aggregate {
 namespace {
@@ -249,6 +250,7 @@ void SortedTally::split_leaf(Node &left, Node &right) {
 }
 
 Bytes SortedTally::at(std::int64_t position) {
+    TPSET_ASSERT(position >= 0 && position < rows());
     const Node *node = &root_;
     while (!node->is_leaf()) {
         for (node = node->children.data(); position >= node->rows; node++)
@@ -277,6 +279,7 @@ std::int64_t SortedTally::most_of(Node &node) {
 }
 
 Bytes SortedTally::most_frequent() {
+    TPSET_ASSERT(rows() > 0);
     const std::int64_t most = most_of(root_);
     const Node *node = &root_;
     while (!node->is_leaf()) {

@@ -12,20 +12,28 @@ class ByMeasures final : public Cases, private aggregate::Outcomes::Condition {
   public:
     // `values` has a place for each call. Those of expected() are left alone.
     ByMeasures(const AggregationSetup &setup, const sweep::Group &group, NullableDatum *values)
-        : measures(setup),
-          setup_(setup),
+        : setup_(setup),
           group_(group),
           values_(values),
-          outcomes_({measures.shown(), setup.scan->has_condition() ? this : nullptr,
+          measures_(setup),
+          outcomes_({measures_.shown(), setup.scan->has_condition() ? this : nullptr,
                      setup.scan->condition_can_fail(), setup.scan->wants_probability(),
                      settings::probability_bytes()}) {}
 
+    void start_group(const sweep::Group &group) { measures_.start_group(group); }
+
     // Returns false if the rows cannot be measured. Too many values are an Error.
     bool find(const UncertainRowList &rows, CertainPart &certain) {
-        if (!measures.measure(rows, certain))
+        if (!measures_.measure(rows, certain))
             return false;
-        outcomes_.find(measures.window());
+        outcomes_.find(measures_.window());
         return true;
+    }
+
+    // In place of find(), where the last rows have other lineages that allow the same cases.
+    void reread_lineages(const UncertainRowList &rows) {
+        measures_.reread_lineages(rows);
+        outcomes_.forget_weights();
     }
 
     size_t effort() const { return outcomes_.effort(); }
@@ -45,14 +53,12 @@ class ByMeasures final : public Cases, private aggregate::Outcomes::Condition {
         return outcomes_.weigh(ids, formula, probability);
     }
 
-    Measures measures;
-
   private:
     void set_values(const aggregate::Value *measured, size_t calls) {
         setup_.scratch.reset();
         for (size_t i = 0; i < calls; i++) {
             if (!setup_.calls[i].expected)
-                values_[i] = measures.datum_of(setup_.calls[i], measured);
+                values_[i] = measures_.datum_of(setup_.calls[i], measured);
         }
     }
 
@@ -64,6 +70,7 @@ class ByMeasures final : public Cases, private aggregate::Outcomes::Condition {
     const AggregationSetup &setup_;
     const sweep::Group &group_;
     NullableDatum *values_;
+    Measures measures_;
     aggregate::Outcomes outcomes_;
 };
 

@@ -81,7 +81,7 @@ bool ByWorlds::holds(const Member &member) const {
     return member.row == kCertain || combinations_.holds(combination_, member.row);
 }
 
-bool ByWorlds::next(Bytes &row) {
+bool ByWorlds::next_facts(Bytes &row) {
     while (unread_ < members_.size()) {
         if (const Member &member = members_[unread_++]; holds(member)) {
             row = member.facts;

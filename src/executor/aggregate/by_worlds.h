@@ -8,7 +8,7 @@
 
 namespace tpset::executor {
 
-class ByWorlds final : public Cases, private StockAgg::Rows {
+class ByWorlds final : public Cases, private FedPlan::Feed {
   public:
     // `values` has a place for each call. Those of expected() are left alone.
     ByWorlds(const AggregationSetup &setup, const aggregate::Walker &walker, NullableDatum *values);
@@ -38,7 +38,7 @@ class ByWorlds final : public Cases, private StockAgg::Rows {
     Span<lineage::View> lineages_of(const UncertainRowList &rows);
     void add_certain_rows();
     bool holds(const Member &member) const;
-    bool next(Bytes &row) override;
+    bool next_facts(Bytes &row) override;
 
     const AggregationSetup &setup_;
     const aggregate::Walker &walker_;

@@ -26,6 +26,7 @@ CertainPart::CertainPart(const AggregationSetup &setup)
 
 void CertainPart::change(Slot slot, const Facts &facts, int times) {
     rows_ += times;
+    has_changed_ = true;
     for (const Call &call : setup_.calls) {
         if (call.expected || !call.takes(facts))
             continue;

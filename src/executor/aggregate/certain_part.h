@@ -26,6 +26,10 @@ class CertainPart final : public aggregate::ValidRows::Mover {
     bool is_usable() const { return usable_; }
 
     bool empty() const { return rows_ == 0; }
+
+    // Whether a row has come or gone since the last call.
+    bool take_change() { return std::exchange(has_changed_, false); }
+
     void add(Slot slot, const Facts &facts) { change(slot, facts, 1); }
     void remove(Slot slot, const Facts &facts) { change(slot, facts, -1); }
     void move(Slot from, Slot to, Bytes payload) override;
@@ -48,6 +52,7 @@ class CertainPart final : public aggregate::ValidRows::Mover {
 
     const AggregationSetup &setup_;
     bool usable_;
+    bool has_changed_ = false;
     size_t rows_ = 0;
     Vector<Part> parts_;
 };

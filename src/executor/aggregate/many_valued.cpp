@@ -1,9 +1,9 @@
 // Aggregates over uncertain rows. In each window the worlds fall into cases (cases.h), and those
-// become result rows (open_results.h). A valid row is kept in one of three places:
+// become result rows (open_results.h). They are found from
 //
-//     CertainPart     if its lineage is true, and the aggregates can be kept running
-//     RowClasses      if they only ask whether there is a row like it
-//     UncertainRows   otherwise
+//     CertainPart     the rows whose lineage is true, if the aggregates can be kept running
+//     UncertainRows   the others, or in their place
+//     RowClasses      if the aggregates only ask whether there is a row of some class
 #include "core/aggregate/look_ahead.h"
 #include "executor/aggregate/aggregation.h"
 #include "executor/aggregate/by_measures.h"
@@ -35,22 +35,23 @@ class ManyValued final : public Aggregation {
         }
     }
 
-    // A byte for the kind of row, and then its facts, its Ticket or the address of its
-    // UncertainRow.
+    // A byte for the kind of row, and then its facts or the address of its UncertainRow.
     Bytes payload_of(const Row &row) {
         notice_group();
         payload_.clear();
         if (certain_.is_usable() && row.lineage() == lineage::kTrue) {
             payload_.push_back(kCertainPayload);
             payload_.append(row.facts());
-        } else if (has_classes_) {
-            append(kClassPayload, classes_.enter(row));
-        } else {
-            UncertainRow *uncertain = uncertain_.enter(row, setup_);
-            if (!expectations_.empty())
-                uncertain->probability = probability_if_possible(row.lineage());
-            append(kUncertainPayload, uncertain);
+            return payload_.view();
         }
+        UncertainRow *uncertain = uncertain_.enter();
+        const Facts &facts = uncertain->set(row, setup_);
+        if (has_classes_)
+            classes_.enter(*uncertain, facts);
+        if (!expectations_.empty())
+            uncertain->probability = probability_if_possible(row.lineage());
+        payload_.push_back(!kCertainPayload);
+        store(payload_.extend(sizeof uncertain), uncertain);
         return payload_.view();
     }
 
@@ -61,13 +62,12 @@ class ManyValued final : public Aggregation {
     }
 
     void leave(Slot slot, Bytes payload) {
-        if (payload.front() == kCertainPayload)
-            certain_.remove(slot, facts_of(payload));
-        else if (payload.front() == kClassPayload)
-            classes_.leave(load<RowClasses::Ticket>(payload.data() + 1));
-        else
-            row_of(payload)->ended = true;
         tell_expectations(&Accumulator::remove, slot, payload);
+        if (payload.front() == kCertainPayload)
+            return certain_.remove(slot, facts_of(payload));
+        uncertain_.leave(row_of(payload));
+        if (has_classes_)
+            classes_.leave(*row_of(payload));
     }
 
     bool next(AggregateResult &result) override {
@@ -87,8 +87,6 @@ class ManyValued final : public Aggregation {
     }
 
   private:
-    static constexpr char kClassPayload = kCertainPayload + 1;
-    static constexpr char kUncertainPayload = kCertainPayload + 2;
     static constexpr size_t kLeastNotableEffort = 1024;
     static constexpr size_t kLookAhead = 4096;
 
@@ -104,14 +102,7 @@ class ManyValued final : public Aggregation {
 
     static UncertainRow *row_of(Bytes payload) { return load<UncertainRow *>(payload.data() + 1); }
 
-    template <typename T>
-    void append(char kind, T contents) {
-        payload_.push_back(kind);
-        store(payload_.extend(sizeof contents), contents);
-    }
-
     const Facts &facts_of(Bytes payload) const {
-        Assert(payload.front() != kClassPayload);
         const UncertainRow *row = payload.front() == kCertainPayload ? nullptr : row_of(payload);
         Facts &facts = setup_.facts->read(row != nullptr ? row->facts.view() : payload.substr(1),
                                           setup_.scratch);
@@ -133,26 +124,43 @@ class ManyValued final : public Aggregation {
             return;
         has_classes_ = classes_.start_group(walker_.group());
         if (is_measurable_)
-            by_measures_.measures.start_group(walker_.group());
+            by_measures_.start_group(walker_.group());
     }
 
     void end_stop() {
         if (!has_classes_)
-            return uncertain_.settle();
-        classes_.end_stop([&] {
-            by_measures_.measures.reread_lineages(classes_.list());
+            return uncertain_.settle_in_order();
+        const auto rewrite = [&] {
+            by_measures_.reread_lineages(classes_.list());
             results_.rewrite_lineages(by_measures_);
-        });
+        };
+        if (!classes_.must_dissolve()) {
+            uncertain_.settle();
+            return classes_.end_stop(rewrite);
+        }
+        classes_.spell_out(uncertain_.list());
+        rewrite();
+        uncertain_.settle();
+        classes_.dissolve(uncertain_.list());
+        uncertain_.sort();
+        has_classes_ = false;
+    }
+
+    Cases &cases_of_classes() {
+        const bool classes_have_changed = classes_.take_change();
+        if (certain_.take_change() || classes_have_changed)
+            by_measures_.find(classes_.list(), certain_);
+        else
+            by_measures_.reread_lineages(classes_.list());
+        return by_measures_;
     }
 
     Cases &cases_of_window() {
         notice_group();
         for (const Expectation &expectation : expectations_)
             values_[expectation.call] = expectation.accumulator->value();
-        if (has_classes_) {
-            by_measures_.find(classes_.list(), certain_);
-            return by_measures_;
-        }
+        if (has_classes_)
+            return cases_of_classes();
 
         bool is_measured = try_measures(uncertain_.list());
         // HAVING must not see the coming rows with the expected values of this window.

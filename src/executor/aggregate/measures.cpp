@@ -317,23 +317,32 @@ NullableDatum Measures::datum_of(const Call &call, const Value *values) const {
 Datum Measures::scaled_datum(const Call &call, const Value *values) const {
     const Share &share = shares_[call.position];
     const __int128 units = values[share.value].number;
-    const bool divides = call.function == Function::Average && !is_coarse_;
-    const int64 count = divides ? static_cast<int64>(values[share.count].number) : 1;
-    if (divides && call.number == Number::Integer)
-        return setup_.scratch.ask([&] { return numeric_mean(units, count); });
-
+    const bool is_average = call.function == Function::Average;
     // A Mean counts halves.
-    const bool is_mean = call.function == Function::Average && is_coarse_;
-    const Value decimals = is_coarse_ ? kNone : values[share.decimals];
+    if (is_coarse_)
+        return is_average ? numeric_of(5 * units, share.scale + 1, kNone)
+                          : numeric_of(units, share.scale, kNone);
+    if (!is_average)
+        return numeric_of(units, share.scale, values[share.decimals]);
+
+    const auto count = static_cast<int64>(values[share.count].number);
+    if (call.number == Number::Integer)
+        return setup_.scratch.ask([&] { return numeric_mean(units, count); });
+    const Datum sum = numeric_of(units, share.scale, values[share.decimals]);
+    return setup_.scratch.ask(
+        [&] { return DirectFunctionCall2(numeric_div, sum, numeric_from_wide(count)); });
+}
+
+// It shows that many decimals, or any if they are kNone.
+Datum Measures::numeric_of(__int128 units, int scale, Value decimals) const {
+    if (decimals == kNone && units == static_cast<int64>(units))
+        return NumericGetDatum(setup_.scratch.ask(
+            [&] { return int64_div_fast_to_numeric(static_cast<int64>(units), scale); }));
     text_.clear();
-    aggregate::print_fixed_point(is_mean ? 5 * units : units, share.scale + (is_mean ? 1 : 0),
+    aggregate::print_fixed_point(units, scale,
                                  decimals == kNone ? 0 : static_cast<int>(decimals.number), text_);
     text_.push_back('\0');
-    return setup_.scratch.ask([&] {
-        const Datum number = numeric_from_text(text_.data());
-        return divides ? DirectFunctionCall2(numeric_div, number, numeric_from_wide(count))
-                       : number;
-    });
+    return setup_.scratch.ask([&] { return numeric_from_text(text_.data()); });
 }
 
 }  // namespace tpset::executor

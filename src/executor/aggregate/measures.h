@@ -27,7 +27,7 @@ class Measures {
     bool measure(const UncertainRowList &rows, CertainPart &certain);
     const aggregate::Window &window() const { return window_; }
 
-    // For when the last rows have other lineages that mean the same.
+    // For when the last rows have other lineages.
     void reread_lineages(const UncertainRowList &rows);
 
     // Valid until the next window or the reset of the scratch memory.
@@ -70,6 +70,7 @@ class Measures {
     void add_argument(const Call &call, uint32 row, int64 amount);
     void add_term(size_t measure, uint32 row, int64 amount);
     Datum scaled_datum(const Call &call, const aggregate::Value *values) const;
+    Datum numeric_of(__int128 units, int scale, aggregate::Value decimals) const;
 
     const AggregationSetup &setup_;
     Vector<Share> shares_;  // for each call

@@ -1,5 +1,7 @@
 #include "executor/aggregate/row_classes.h"
 
+#include "core/lineage/combine.h"
+#include "core/probability/probability.h"
 #include "pg/settings.h"
 
 namespace tpset::executor {
@@ -16,7 +18,7 @@ bool is_truth(const Call &call) {
 // A class's example stands for rows with other values, so no result may show them and HAVING must
 // not tell them apart.
 bool classes_apply(const AggregationSetup &setup, bool by_truth) {
-    if (setup.calls.empty() || setup.calls.size() > kMaxCalls)
+    if (!settings::enable_running_state || setup.calls.empty() || setup.calls.size() > kMaxCalls)
         return false;
     if (by_truth)
         return true;
@@ -29,7 +31,7 @@ bool classes_apply(const AggregationSetup &setup, bool by_truth) {
         !std::all_of(setup.calls.begin(), setup.calls.end(), asks_for_any_row))
         return false;
     // Where all values are listed, the form of a lineage shows which go together in two aggregates.
-    return thresholds.suffice() ? settings::enable_running_state : setup.calls.size() == 1;
+    return thresholds.suffice() || setup.calls.size() == 1;
 }
 
 sweep::Setup as_for_distinct(const AggregationSetup &setup) {
@@ -38,8 +40,8 @@ sweep::Setup as_for_distinct(const AggregationSetup &setup) {
     sweep.domain = setup.walk.domain;
     sweep.statistics = setup.walk.statistics;
     sweep.probability_memory = settings::probability_bytes();
-    sweep.may_hide_lineage = settings::enable_running_state && !setup.scan->wants_lineage();
-    sweep.may_evaluate = settings::enable_running_state && setup.scan->wants_probability();
+    sweep.may_hide_lineage = !setup.scan->wants_lineage();
+    sweep.may_evaluate = setup.scan->wants_probability();
     return sweep;
 }
 
@@ -49,6 +51,7 @@ RowClasses::RowClasses(const AggregationSetup &setup)
     : setup_(setup),
       by_truth_(std::all_of(setup.calls.begin(), setup.calls.end(), is_truth)),
       applies_(classes_apply(setup, by_truth_)),
+      needs_free_rows_(by_truth_ || !setup.scan->thresholds().suffice()),
       sweep_(as_for_distinct(setup)),
       summarizer_(sweep_),
       values_(setup.calls.size(), kNull) {}
@@ -56,6 +59,8 @@ RowClasses::RowClasses(const AggregationSetup &setup)
 // One class of rows gives a count of 1, so no threshold may lie above that.
 bool RowClasses::start_group(const sweep::Group &group) {
     group_ = &group;
+    must_dissolve_ = false;
+    has_changed_ = true;
     const auto is_count = [](const Call &call) { return call.function == Function::Count; };
     if (!applies_ || std::none_of(setup_.calls.begin(), setup_.calls.end(), is_count))
         return applies_;
@@ -86,8 +91,8 @@ uint64 RowClasses::key_of(const Facts &facts) {
     return by_truth_ ? key : key << kMaxTests | sides();
 }
 
-RowClasses::Ticket RowClasses::enter(const Row &row) {
-    const uint64 key = key_of(setup_.facts->read(row.facts(), setup_.scratch));
+void RowClasses::enter(UncertainRow &row, const Facts &facts) {
+    const uint64 key = key_of(facts);
     auto place = std::find_if(classes_.begin(), classes_.end(), [&](const auto &other) {
         return other->key == key && other->is_used();
     });
@@ -97,16 +102,50 @@ RowClasses::Ticket RowClasses::enter(const Row &row) {
         if (place == classes_.end())
             place = classes_.insert(place, std::make_unique<Class>());
         (*place)->key = key;
-        (*place)->example.set(row, setup_);
+        (*place)->example.copy_arguments(row, setup_.calls);
     }
     (*place)->rows++;
-    return {summarizer_.enter((*place)->pool, row.lineage()),
-            static_cast<size_t>(place - classes_.begin())};
+    row.class_number = place - classes_.begin();
+    row.term = summarizer_.enter((*place)->pool, row.lineage.view());
+    must_dissolve_ = must_dissolve_ || (needs_free_rows_ && !is_free(row));
 }
 
-void RowClasses::leave(Ticket ticket) {
-    classes_[ticket.number]->rows--;
-    summarizer_.leave(ticket.term);
+// A row whose lineage is true is part of the measures' bases, and so does no harm.
+bool RowClasses::is_free(const UncertainRow &row) {
+    const lineage::View formula = row.lineage.view();
+    if (!row.term->is_independent || row.term->rows > 1)
+        return formula == lineage::kTrue;
+    if (lineage::tag_of(formula) == lineage::Tag::Event) {
+        const double p = lineage::Tokens(formula).next().p;
+        return p > 0 && p < 1;
+    }
+    lineage::negate(formula, negation_);
+    return probability::possible(formula, sweep_.probability_memory) &&
+           probability::possible(negation_.view(), sweep_.probability_memory);
+}
+
+void RowClasses::leave(const UncertainRow &row) {
+    classes_[row.class_number]->rows--;
+    summarizer_.leave(row.term);
+}
+
+void RowClasses::spell_out(const UncertainRowList &rows) {
+    Vector<lineage::View> terms;
+    for (Class *listed : listed_) {
+        terms.clear();
+        for (const UncertainRow *row : rows) {
+            if (classes_[row->class_number].get() == listed)
+                terms.push_back(row->lineage.view());
+        }
+        lineage::disjoin_all(terms.data(), terms.size(), listed->example.lineage);
+    }
+}
+
+void RowClasses::dissolve(const UncertainRowList &rows) {
+    end_stop([] {});
+    for (const UncertainRow *row : rows)
+        leave(*row);
+    end_stop([] {});
 }
 
 void RowClasses::read_lineages() {
@@ -118,10 +157,17 @@ void RowClasses::list_rows() {
     listed_.clear();
     list_.clear();
     for (const std::unique_ptr<Class> &each : classes_) {
-        if (each->rows > 0)
-            list_.push_back(&listed_.emplace_back(each.get())->example);
+        const lineage::View formula = each->lineages.value();
+        const Status status = formula.empty()             ? Status::Absent
+                              : formula == lineage::kTrue ? Status::Certain
+                                                          : Status::Uncertain;
+        has_changed_ |= std::exchange(each->status, status) != status;
+        if (status == Status::Absent)
+            continue;
+        each->example.lineage.assign(formula);
+        listed_.push_back(each.get());
+        list_.push_back(&each->example);
     }
-    read_lineages();
 }
 
 }  // namespace tpset::executor

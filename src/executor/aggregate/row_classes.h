@@ -5,31 +5,35 @@
 //                             lineage  a    b     c    d         a | c         b | d
 //
 // So a window has a few rows, however many are valid. If nobody reads the lineage, each OR is kept
-// as a running probability, as for DISTINCT (core/sweep/summarizer.h). Core side.
+// as a running probability, as for DISTINCT (core/sweep/summarizer.h).
+//
+// The lineages must come out as they do from the rows themselves. Those of coarse measures always
+// do. Where all values are listed, their form shows which are impossible, so there the classes last
+// only while each row is *free*: it may or may not hold, whatever the others do. Core side.
 #pragma once
 
 #include <memory>
 
-#include "core/sweep/summarizer.h"
 #include "executor/aggregate/uncertain_rows.h"
 
 namespace tpset::executor {
 
 class RowClasses {
   public:
-    // What to keep of a row, for when it leaves.
-    struct Ticket {
-        sweep::Summarizer::Term *term;
-        size_t number;
-    };
-
     explicit RowClasses(const AggregationSetup &setup);
 
     // Returns whether the group's rows have classes, which may depend on its keys.
     bool start_group(const sweep::Group &group);
 
-    Ticket enter(const Row &row);
-    void leave(Ticket ticket);
+    void enter(UncertainRow &row, const Facts &facts);
+    void leave(const UncertainRow &row);
+
+    // Whether a row has entered that ends the classes for this group. Instead of end_stop(), call
+    // spell_out() with the rows before the stop, which gives list() their true lineages, and then
+    // dissolve() with the rows after it.
+    bool must_dissolve() const { return must_dissolve_; }
+    void spell_out(const UncertainRowList &rows);
+    void dissolve(const UncertainRowList &rows);
 
     // Lets the rows come and go. Before that, calls rewrite() if the rows of the last list() have
     // other lineages that mean the same.
@@ -48,7 +52,12 @@ class RowClasses {
     // One for each class that has any.
     const UncertainRowList &list() const { return list_; }
 
+    // Whether more than their lineages has changed since the last call.
+    bool take_change() { return std::exchange(has_changed_, false); }
+
   private:
+    enum class Status { Absent, Uncertain, Certain };
+
     struct Class : HostAllocated {
         Class() { pool.is_used_both_ways = true; }
 
@@ -56,11 +65,13 @@ class RowClasses {
 
         uint64 key = 0;
         size_t rows = 0;
-        UncertainRow example;  // which may have ended
+        Status status = Status::Absent;  // in the list
+        UncertainRow example;            // which may have ended
         sweep::Disjunction lineages;
         sweep::Summarizer::Pool pool{sweep::kLeft, lineages};
     };
 
+    bool is_free(const UncertainRow &row);
     uint64 key_of(const Facts &facts);
     uint64 sides();
     void read_lineages();
@@ -70,6 +81,10 @@ class RowClasses {
     const bool by_truth_;  // all aggregates are bool_and or bool_or
     const bool applies_;
     const sweep::Group *group_ = nullptr;
+    const bool needs_free_rows_;
+    bool must_dissolve_ = false;
+    bool has_changed_ = true;
+    ByteBuffer negation_;
     sweep::Setup sweep_;
     sweep::Summarizer summarizer_;
     Vector<std::unique_ptr<Class>> classes_;

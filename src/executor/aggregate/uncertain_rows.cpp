@@ -4,6 +4,13 @@
 #include "executor/aggregate/numerics.h"
 
 namespace tpset::executor {
+namespace {
+
+bool precedes(const UncertainRow *a, const UncertainRow *b) {
+    return lineage::compare(a->lineage.view(), b->lineage.view()) < 0;
+}
+
+}  // namespace
 
 aggregate::FixedPoint fixed_point_of(const Call &call, Datum argument, const Scratch &scratch) {
     if (call.number == Number::Integer)
@@ -11,7 +18,7 @@ aggregate::FixedPoint fixed_point_of(const Call &call, Datum argument, const Scr
     return aggregate::FixedPoint(Bytes(scratch.ask([&] { return numeric_text(argument); })));
 }
 
-void UncertainRow::set(const Row &row, const AggregationSetup &setup) {
+const Facts &UncertainRow::set(const Row &row, const AggregationSetup &setup) {
     lineage.assign(row.lineage());
     facts.assign(row.facts());
     upper.set(row.upper(), *setup.walk.domain);
@@ -28,28 +35,60 @@ void UncertainRow::set(const Row &row, const AggregationSetup &setup) {
         if (is_scaled(call))
             argument.number = fixed_point_of(call, datum, setup.scratch);
     }
+    return values;
 }
 
-UncertainRow *UncertainRows::enter(const Row &row, const AggregationSetup &setup) {
+void UncertainRow::copy_arguments(const UncertainRow &other, Calls calls) {
+    arguments.resize(calls.size());
+    for (const Call &call : calls) {
+        const Argument &from = other.arguments[call.position];
+        Argument &to = arguments[call.position];
+        to.counts = from.counts;
+        to.datum.set(from.datum.get(), call.argument_length, call.argument_by_value);
+        to.number = from.number;
+    }
+}
+
+UncertainRow *UncertainRows::enter() {
     if (spare_.empty())
         spare_.push_back(all_.emplace_back(std::make_unique<UncertainRow>()).get());
-    UncertainRow *entered = entered_.emplace_back(spare_.back());
+    entered_.push_back(spare_.back());
     spare_.pop_back();
-    entered->set(row, setup);
-    return entered;
+    return entered_.back();
+}
+
+void UncertainRows::leave(UncertainRow *row) {
+    row->ended = true;
+    left_.push_back(row);
 }
 
 void UncertainRows::settle() {
-    const auto precedes = [](const UncertainRow *a, const UncertainRow *b) {
-        return lineage::compare(a->lineage.view(), b->lineage.view()) < 0;
-    };
-    size_t kept = 0;
-    for (UncertainRow *row : rows_) {
-        if (row->ended)
-            spare_.push_back(row);
-        else
-            rows_[kept++] = row;
+    for (; !entered_.empty(); entered_.pop_back()) {
+        entered_.back()->place = rows_.size();
+        rows_.push_back(entered_.back());
     }
+    for (UncertainRow *row : left_) {
+        Assert(rows_[row->place] == row);
+        rows_.back()->place = row->place;
+        rows_[row->place] = rows_.back();
+        rows_.pop_back();
+        spare_.push_back(row);
+    }
+    left_.clear();
+}
+
+void UncertainRows::sort() {
+    paced_sort(rows_.begin(), rows_.end(), precedes);
+}
+
+void UncertainRows::settle_in_order() {
+    if (!left_.empty()) {
+        const auto has_ended = [](const UncertainRow *row) { return row->ended; };
+        rows_.erase(std::remove_if(rows_.begin(), rows_.end(), has_ended), rows_.end());
+        spare_.insert(spare_.end(), left_.begin(), left_.end());
+        left_.clear();
+    }
+    const size_t kept = rows_.size();
     rows_.resize(kept + entered_.size());
     paced_sort(entered_.begin(), entered_.end(), precedes);
     for (auto unmoved = rows_.begin() + kept; !entered_.empty(); entered_.pop_back()) {
