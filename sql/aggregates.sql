@@ -3,6 +3,7 @@
 \pset tuples_only
 BEGIN;
 SET LOCAL datestyle = iso;
+SET LOCAL jit = off;
 CREATE FUNCTION pg_temp.rows_of(query text) RETURNS SETOF text LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM tp_create_view('answer', query);
@@ -39,6 +40,15 @@ CREATE TABLE spelt (n numeric, t int4range);
 INSERT INTO spelt VALUES (1.0, '[0,1)'), (1.00, '[1,2)'), (1.00, '[2,3)');
 SELECT pg_temp.rows_of('SELECT sum(n) FROM spelt HAVING count(*) > 0');
 
+-- DISTINCT keeps a spelling that some valid row has.
+CREATE TABLE respelt (n numeric, t int4range);
+INSERT INTO respelt VALUES (1.0, '[0,2)'), (1.00, '[1,4)'), (2, '[3,4)');
+SELECT pg_temp.rows_of('SELECT sum(DISTINCT n), array_agg(DISTINCT n) FROM respelt');
+
+-- HAVING is not asked about the lack of rows before -infinity, and a bad fraction is the server's error.
+SELECT pg_temp.rows_of($$SELECT count(*) FROM (SELECT '[-infinity,infinity)'::daterange AS t) always HAVING 1 / count(*) = 1$$);
+SELECT error_of($$SELECT pg_temp.rows_of('SELECT percentile_cont(1.5) WITHIN GROUP (ORDER BY pay) FROM shift')$$);
+
 -- Each way of keeping an aggregate agrees with plain SQL at each instant.
 CREATE TABLE mixed AS
     SELECT i % 3 AS k, nullif(i * 7 % 11, 0) AS v, (i * 7 % 11 - 5) * 1800000000000000000 AS big,
@@ -73,6 +83,16 @@ CREATE AGGREGATE product(numeric) (SFUNC = numeric_mul, STYPE = numeric, INITCON
 CREATE AGGREGATE plus_ten(int) (SFUNC = int4pl, STYPE = int, INITCOND = 10, COMBINEFUNC = int4pl);
 CREATE FUNCTION add_nulls(int, anyelement) RETURNS int IMMUTABLE LANGUAGE sql AS 'SELECT $1 + num_nulls($2)';
 CREATE AGGREGATE nulls(anyelement) (SFUNC = add_nulls, STYPE = int, INITCOND = 0, COMBINEFUNC = int4pl);
+CREATE FUNCTION add_small(int, int) RETURNS int STRICT IMMUTABLE RETURN CASE WHEN $1 + $2 < 30 THEN $1 + $2 END;
+CREATE AGGREGATE small_sum(int) (SFUNC = add_small, STYPE = int, COMBINEFUNC = add_small);
+CREATE FUNCTION add_all(int, int) RETURNS int IMMUTABLE RETURN $1 + $2;
+CREATE AGGREGATE sum_of_all(int) (SFUNC = add_all, STYPE = int, INITCOND = 0, COMBINEFUNC = int4pl);
+CREATE FUNCTION mix(point, point) RETURNS point STRICT IMMUTABLE
+    RETURN point((($1)[0] * ($1)[1] + ($2)[0] * ($2)[1]) / (($1)[1] + ($2)[1]), ($1)[1] + ($2)[1]);
+CREATE FUNCTION mix_in(point, int) RETURNS point STRICT IMMUTABLE RETURN mix($1, point($2, 1));
+CREATE FUNCTION mean_of(point) RETURNS float8 STRICT IMMUTABLE RETURN ($1)[0];
+CREATE AGGREGATE weighted(int) (SFUNC = mix_in, STYPE = point, INITCOND = '(0,0)', COMBINEFUNC = mix, FINALFUNC = mean_of);
+CREATE DOMAIN score AS int;
 CREATE TABLE calls AS SELECT unnest(ARRAY[
     'count(v)', 'count(*) FILTER (WHERE v > 5)', 'count(DISTINCT s)', 'count(DISTINCT n)',
     'sum(v::int2)', 'sum(big)', 'sum(DISTINCT v)', 'sum(n)', 'sum(f)', 'sum(f::float4)', 'sum(f ORDER BY v)',
@@ -82,7 +102,23 @@ CREATE TABLE calls AS SELECT unnest(ARRAY[
     'array_agg(v ORDER BY d, v)', $$string_agg(DISTINCT s, ',')$$, 'range_agg(int4range(v, v + 1))',
     'jsonb_object_agg(d, k)', 'percentile_cont(k / 4.0) WITHIN GROUP (ORDER BY f)',
     'mode() WITHIN GROUP (ORDER BY s) FILTER (WHERE v < 9)', $$rank(k + 3, 'c') WITHIN GROUP (ORDER BY v, s)$$,
-    'longest(s)', 'product(n)', 'plus_ten(v)', 'nulls(v)']) AS call;
+    'longest(s)', 'product(n)', 'plus_ten(v)', 'nulls(v)',
+    -- Values in order
+    'sum(DISTINCT n)', 'avg(DISTINCT f)', 'count(DISTINCT ARRAY[n])', 'count(DISTINCT v::text::tsvector)', 'stddev(DISTINCT v)',
+    'array_agg(DISTINCT v)', 'array_agg(DISTINCT s ORDER BY s DESC) FILTER (WHERE v > 8)', 'array_agg(DISTINCT ARRAY[k, v])',
+    'array_agg(DISTINCT v ORDER BY v DESC NULLS LAST)', $$string_agg(DISTINCT s, v::text ORDER BY v::text, s)$$,
+    'array_agg(DISTINCT s ORDER BY s USING ~>~)', 'mode() WITHIN GROUP (ORDER BY n DESC)',
+    'percentile_disc(0.3) WITHIN GROUP (ORDER BY s)', 'percentile_disc(nullif(k, 1) / 2.0) WITHIN GROUP (ORDER BY d DESC)',
+    $$percentile_disc('{{0, 0.5}, {NULL, 1}}'::float8[]) WITHIN GROUP (ORDER BY n)$$,
+    $$percentile_cont(ARRAY[0.9, 0.15]) WITHIN GROUP (ORDER BY v * interval '1 month')$$,
+    $$percentile_cont('{}'::float8[]) WITHIN GROUP (ORDER BY v)$$,
+    -- A state that has become NULL is not that of no rows.
+    'small_sum(v)', 'sum_of_all(v)',
+    -- Nor is there a need to combine two of those.
+    'round(weighted(v)::numeric, 9)',
+    -- Arguments that the columns have another type for
+    $$jsonb_object_agg(d, 'yes')$$, 'rank(2::score) WITHIN GROUP (ORDER BY v::score)', 'array_agg(v::score ORDER BY v)',
+    'array_agg(DISTINCT v::score)', 'percentile_disc(ARRAY[0.5]) WITHIN GROUP (ORDER BY v::score)']) AS call;
 SELECT call || ': ' || pg_temp.agrees(call) FROM calls;
 SET LOCAL tpset.enable_running_state = off;
 SELECT count(*), count(*) FILTER (WHERE pg_temp.agrees(call) ~ '^agrees, \w+ by rescan$') FROM calls;
@@ -106,7 +142,8 @@ CREATE VIEW fine_pile AS SELECT k, v, s, n, numrange(lower(t), upper(t) + v % 2 
 SET LOCAL work_mem = '64kB';
 SELECT call, pg_temp.agrees(call, 'pile', 'generate_series(0, 70, 7)'),
        pg_temp.agrees(call, 'fine_pile', 'generate_series(0.0, 70, 7)')
-FROM unnest(ARRAY['sum(v)', 'min(v)', 'max(s)', 'avg(n)', 'count(DISTINCT s)', 'cardinality(array_agg(v))']) call;
+FROM unnest(ARRAY['sum(v)', 'min(v)', 'max(s)', 'avg(n)', 'count(DISTINCT s)', 'cardinality(array_agg(v))',
+                  'count(DISTINCT n)', 'percentile_disc(0.7) WITHIN GROUP (ORDER BY repeat(s, 5))']) call;
 RESET work_mem;
 
 -- expected() of certain rows is the value, and 0 for none.

@@ -59,6 +59,32 @@ RESET tpset.enable_running_state;
 CREATE TABLE either (t int4range, lineage lineage);
 INSERT INTO either VALUES ('[0,1)', 'a:0.3'), ('[0,1)', '!a:0.3');
 SELECT pg_temp.rows_of('SELECT t AS stored FROM either GROUP BY t HAVING 1 / (2 - count(*)) = 1');
+SELECT * FROM generate_series(0, 0) zero, LATERAL tp_query(
+    'SELECT FROM either HAVING CASE count(*) WHEN 2 THEN 1 / $1 = 1 ELSE true END', zero) AS (t int4range, p float8) WHERE t @> 0;
+
+-- Where HAVING only asks for a row beyond a threshold, a running probability takes the place of the
+-- lineage. The rows are the plain path's, however small the chance, and also once rows share an event.
+CREATE TABLE throng AS
+    SELECT i * 37 % 101 AS v, int4range(i, i + 40 + i * 7 % 50) AS t,
+           lineage('t' || CASE WHEN i BETWEEN 150 AND 170 THEN 150 + i % 4 ELSE i END, 0.9)
+    FROM generate_series(1, 200) i;
+CREATE FUNCTION pg_temp.runs(condition text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    query text := format('SELECT t, round(ln(p)::numeric, 8) FROM tp_query(%L) AS (t int4range, p float8)',
+                         'SELECT FROM throng HAVING ' || condition);
+    is_running bool := EXISTS (SELECT FROM plan_of(query, 'Running', ', ANALYZE') line WHERE line ~ 'Running');
+    is_same bool;
+BEGIN
+    EXECUTE 'CREATE TEMP TABLE kept AS ' || query;
+    SET LOCAL tpset.enable_running_state = off;
+    is_same := same_rows('TABLE kept', query);
+    RESET tpset.enable_running_state;
+    DROP TABLE kept;
+    RETURN format('%s: running %s, same %s', condition, is_running, is_same);
+END $$;
+SELECT pg_temp.runs(condition)
+FROM unnest(ARRAY['max(v) > 50', 'max(v) < 20', 'min(v) < 5 AND max(v) <> 99', 'bool_and(v > 60)', 'max(v::numeric) <= 30.5',
+                  'count(*) FILTER (WHERE v > 10) = 0', 'count(*) > 1']) condition;
 
 -- Sums past int8
 CREATE TABLE huge (n int8, t int4range, lineage lineage);
