@@ -224,8 +224,9 @@ void join_two(Tag tag, View a, View b, ByteBuffer &out) {
 }
 
 void negate_shared(View a, ByteBuffer &out) {
-    // A short one may turn plain without its NOT.
-    if (a.size() <= kSmallFormula + 2 || !can_be_wrapped(a)) {
+    // A short one may turn plain without its NOT, but a count never does.
+    const bool may_turn_plain = a.size() <= kSmallFormula + 2 && tag_of(body_of(a)) != Tag::AtLeast;
+    if (may_turn_plain || !can_be_wrapped(a)) {
         Graph graph;
         return graph.write(graph.negation(graph.read(a)), out);
     }
@@ -236,6 +237,28 @@ void negate_shared(View a, ByteBuffer &out) {
         append_tag(Tag::Not, out);
     out.append(body_of(a).substr(negated ? 1 : 0));
     check_size(out.size());
+}
+
+// The everyday count, of different events. `k` is above 1 and below their number.
+bool count_events(std::int64_t k, const View *inputs, std::size_t count, ByteBuffer &out) {
+    if (!std::all_of(inputs, inputs + count, is_event))
+        return false;
+    Terms terms;
+    terms.reserve(count);
+    std::for_each(inputs, inputs + count, [&](View event) { terms.push_back(event); });
+    if (!arrange(terms) || terms.size() < count)
+        return false;
+
+    ByteBuffer number;
+    append_number(k, number);
+    out.clear();
+    append_tag(Tag::Shared, out);
+    append_token({Tag::AtLeast, number.view(), 0}, out);
+    for (const View event : terms)
+        out.append(event);
+    append_tag(Tag::End, out);
+    check_size(out.size());
+    return true;
 }
 
 }  // namespace
@@ -283,6 +306,11 @@ void disjoin_all(const View *terms, std::size_t count, ByteBuffer &out) {
 }
 
 void at_least(std::int64_t k, const View *terms, std::size_t count, ByteBuffer &out) {
+    const auto all = static_cast<std::int64_t>(count);
+    if (k == 1 || k == all)
+        return join(k == 1 ? Tag::Or : Tag::And, terms, count, out);
+    if (1 < k && k < all && count_events(k, terms, count, out))
+        return;
     Graph graph;
     graph.write(graph.at_least(k, span_of(read_all(graph, terms, count))), out);
 }

@@ -2,6 +2,7 @@
 
 #include "core/base/pacer.h"
 #include "core/base/small_vector.h"
+#include "core/probability/flat_count.h"
 #include "core/probability/probability.h"
 #include "core/probability/problem.h"
 
@@ -184,7 +185,7 @@ double at_a_glance(View formula) {
 template <typename Number>
 std::optional<ChanceIn<Number>> chance_in_place(View formula) {
     if (lineage::is_shared(formula))
-        return std::nullopt;
+        return chance_if_flat_count<Number>(formula);
     if (const auto chance = chance_if_flat<Number>(formula))
         return chance;
     Program program(formula, kFewRepeats);
@@ -206,8 +207,10 @@ template std::optional<WideChance> chance_in_place(View formula);
 std::optional<bool> possible_in_place(View formula) {
     if (plainly_possible(formula))
         return true;
-    if (lineage::is_shared(formula))
-        return std::nullopt;
+    if (lineage::is_shared(formula)) {
+        const std::optional<Chance> chance = chance_if_flat_count<double>(formula);
+        return chance && chance->p > 0 ? std::optional(true) : std::nullopt;
+    }
     const Program program(formula, SIZE_MAX);
     if (holds_in_best_world(program, std::nullopt))
         return true;

@@ -3,6 +3,7 @@
 //
 //     a,  a & !b                      at_a_glance(), from their bytes
 //     a | b | c                       in one pass
+//     d & !at_least(2, a, b, c)       in one pass (flat_count.h)
 //     at most five events repeat      in one pass for each setting of those
 //
 // For any other formula these give nothing.
