@@ -4,6 +4,7 @@
 
 #include "core/probability/elimination.h"
 #include "core/probability/frontier.h"
+#include "core/probability/runs.h"
 #include "core/probability/simplify.h"
 
 namespace tpset::probability {
@@ -129,6 +130,8 @@ Value Solver::evaluate_gate(Node gate, Progress progress) {
         value = by_tables(gate, progress);
     if (!value && circuit_.is_conjunction(gate))
         value = by_cheap_steps(gate, progress);
+    if (!value && !progress.expanded && circuit_.is_conjunction(gate))
+        value = chance_of_no_run(circuit_, gate, tape_);
     if (!value && progress.depth <= kCheapSteps)
         value = by_tables(gate, progress);
     if (value)
