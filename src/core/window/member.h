@@ -15,7 +15,6 @@ struct Outcome {
     ByteBuffer lineage;
 };
 
-// It holds in some world.
 struct Member : HostAllocated {
     ByteBuffer bytes;  // the facts, and then the lineage
     std::size_t facts_size = 0;
@@ -30,6 +29,9 @@ struct Member : HostAllocated {
     Places wanted;
     bool is_due = true;  // if not, its pieces are right as they are
     Vector<Outcome> outcomes;
+
+    // Returns false if the row holds in no world.
+    bool take(const Row &row, std::size_t probability_memory);
 
     Bytes facts() const { return {bytes.data(), facts_size}; }
     lineage::View lineage() const { return bytes.view().substr(facts_size); }

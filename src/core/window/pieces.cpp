@@ -59,6 +59,7 @@ bool Pieces::take(Piece &piece) {
 }
 
 void Pieces::spill() {
+    host::poll();
     if (!file_)
         file_ = files_.create();
     files_.write(*file_, batch_ends_.back(), buffer_.view());

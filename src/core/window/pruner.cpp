@@ -26,7 +26,6 @@ Pruner::Pruner(const Rank &rank, Demand &demand, std::size_t probability_memory)
 
 bool Pruner::enter(Member &member, const sweep::Group &group, bool are_independent) {
     member.fact = hash_word(demand_.hash_of_fact(member.facts()) + kGoldenRatio * group.serial);
-    member.chance = -1;
     Fact &fact = facts_[member.fact];
     rows_++;
     return (fact.rows++ > 0 && fact.scan == scan_) ||

@@ -8,12 +8,9 @@
 #include <optional>
 
 #include "core/aggregate/look_ahead.h"
-#include "core/base/hash.h"
 #include "core/base/invariant.h"
-#include "core/lineage/combine.h"
-#include "core/probability/probability.h"
+#include "core/window/open_pieces.h"
 #include "core/window/outcome_finder.h"
-#include "core/window/pieces.h"
 #include "core/window/pruner.h"
 
 namespace tpset::window {
@@ -33,19 +30,12 @@ struct KeyOrder {
 
 using Keys = std::multiset<Key, KeyOrder, Allocator<Key>>;
 
-struct OpenPiece {
-    ByteBuffer opening;
-    ByteBuffer lineage;
-
-    Bytes values() const { return Pieces::values_of(opening.view()); }
-};
-
 struct ValidRow : Member {
     sweep::HeldCut upper;
     Keys::iterator key;
     bool is_listed = false;
-    Places shown;            // what was wanted when its pieces were last worked out
-    Vector<OpenPiece> open;  // in the order of their values' bytes
+    Places shown;  // what was wanted when its pieces were last worked out
+    OpenPieces open;
 };
 
 bool KeyOrder::operator()(const Key &a, const Key &b) const {
@@ -128,30 +118,9 @@ class UncertainSweep final : public Sweep {
         return setup;
     }
 
-    // Returns false if the row holds in no world.
     bool take(const Row &row, ValidRow &into) {
-        const lineage::View formula = row.lineage();
-        if (!probability::possible(formula, setup_.probability_memory))
-            return false;
-        into.bytes.assign({row.facts().data(), row.facts().size() + formula.size()});
-        into.facts_size = row.facts().size();
         into.upper.set(row.upper(), domain_);
-        into.is_sure = is_sure(formula);
-        into.events.clear();
-        for (lineage::Tokens tokens(formula); !into.is_sure && !tokens.done(); pacer_.step()) {
-            if (const lineage::Token token = tokens.next(); token.is_event())
-                into.events.push_back(hash_of(token.name));
-        }
-        paced_sort(into.events.begin(), into.events.end(), std::less<>());
-        into.events.erase(std::unique(into.events.begin(), into.events.end()), into.events.end());
-        return true;
-    }
-
-    bool is_sure(lineage::View formula) {
-        if (formula == lineage::kTrue || lineage::is_event(formula))
-            return formula == lineage::kTrue || lineage::Tokens(formula).next().p == 1;
-        lineage::negate(formula, negation_);
-        return !probability::possible(negation_.view(), setup_.probability_memory);
+        return into.take(row, setup_.probability_memory);
     }
 
     void settle() {
@@ -178,11 +147,11 @@ class UncertainSweep final : public Sweep {
         finder_.find(span_of(listed_), events_.are_independent());
         for (Member *member : listed_) {
             if (member->is_due)
-                replace_pieces(valid(member));
+                valid(member).open.replace(*member, pieces_);
         }
         for (std::size_t i = same; i < previous_.size(); i++) {
-            if (!valid(previous_[i]).is_listed)
-                replace_pieces(valid(previous_[i]));
+            if (ValidRow &row = valid(previous_[i]); !row.is_listed)
+                row.open.replace(row, pieces_);
         }
     }
 
@@ -261,34 +230,6 @@ class UncertainSweep final : public Sweep {
         finder_.measure(span_of(members));
     }
 
-    // Takes the row's outcomes.
-    void replace_pieces(ValidRow &row) {
-        paced_sort(
-            row.outcomes.begin(), row.outcomes.end(),
-            [](const Outcome &a, const Outcome &b) { return a.values.view() < b.values.view(); });
-        const auto end = [&](const OpenPiece &piece) {
-            pacer_.step();
-            pieces_.add(piece.opening.view(), row.facts(), piece.lineage.view());
-        };
-        auto old = row.open.begin();
-        for (Outcome &outcome : row.outcomes) {
-            for (; old != row.open.end() && old->values() < outcome.values.view(); ++old)
-                end(*old);
-            if (old != row.open.end() && old->values() == outcome.values.view() &&
-                same_bytes(old->lineage.view(), outcome.lineage.view())) {
-                still_open_.push_back(std::move(*old++));
-                continue;
-            }
-            OpenPiece &piece = still_open_.emplace_back();
-            pieces_.write_opening(outcome.values.view(), piece.opening);
-            piece.lineage.swap(outcome.lineage);
-        }
-        std::for_each(old, row.open.end(), end);
-        row.open.swap(still_open_);
-        still_open_.clear();
-        row.outcomes.clear();
-    }
-
     const Setup setup_;
     sweep::Domain &domain_;
     Order &order_;
@@ -310,8 +251,6 @@ class UncertainSweep final : public Sweep {
     Vector<Member *> listed_;
     Vector<Member *> previous_;
     std::size_t notable_bytes_ = kLeastNotableBytes;
-    Vector<OpenPiece> still_open_;
-    ByteBuffer negation_;
     Pacer pacer_;
 };
 

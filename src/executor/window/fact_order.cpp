@@ -17,7 +17,7 @@ bool is_null(Bytes field) {
     return field.front() != 0;
 }
 
-void prepare_support(SortSupport support, const SortKey &key) {
+void prepare_support(SortSupport support, const FactKey &key) {
     support->ssup_cxt = CurrentMemoryContext;
     support->ssup_collation = key.collation;
     support->ssup_nulls_first = key.nulls_first;
@@ -37,7 +37,7 @@ FactOrder::FactOrder(const WindowSpec &window, const ColumnCodec &facts, const L
       scratch_(
           AllocSetContextCreate(CurrentMemoryContext, "TPWindow order", ALLOCSET_SMALL_SIZES)) {
     for (int i = 0; i < key_count_; i++) {
-        const auto spec = unpack<SortKey>(pg::nth<List>(window.keys, i));
+        const auto spec = unpack<FactKey>(pg::nth<List>(window.keys, i));
         Key &key = keys_[i];
         key.fact = spec.fact;
         key.codec.init(tuple, lappend_int(NIL, list_nth_int(columns, spec.fact)));
@@ -49,7 +49,7 @@ FactOrder::FactOrder(const WindowSpec &window, const ColumnCodec &facts, const L
     }
 }
 
-FactOrder::Kind FactOrder::kind_of(const SortKey &key, Oid type) {
+FactOrder::Kind FactOrder::kind_of(const FactKey &key, Oid type) {
     if (!OidIsValid(key.less))
         return Kind::Bytes;
     // ORDER BY ... USING may name an order of the user's own.
@@ -63,7 +63,7 @@ FactOrder::Kind FactOrder::kind_of(const SortKey &key, Oid type) {
                                                                          : Kind::Other;
 }
 
-void FactOrder::prepare_abbreviation(const SortKey &key) {
+void FactOrder::prepare_abbreviation(const FactKey &key) {
     SortSupport support = palloc0_object(SortSupportData);
     support->abbreviate = true;
     prepare_support(support, key);

@@ -32,8 +32,8 @@ class FactOrder final : public window::Order {
         SortSupportData support;
     };
 
-    static Kind kind_of(const SortKey &key, Oid type);
-    void prepare_abbreviation(const SortKey &key);
+    static Kind kind_of(const FactKey &key, Oid type);
+    void prepare_abbreviation(const FactKey &key);
 
     Bytes field_of(const Key &key, Bytes facts) const;
     static Bytes value_in(const Key &key, Bytes field);

@@ -42,7 +42,8 @@ class WindowNode final : public SweepNode {
         List *values = NIL;
         for (int i = 0; i < window_count_; i++)
             values = list_concat(values, prepare_window(i));
-        row_.init(node->ss.ss_ScanTupleSlot, spec_.sources, &inputs_[0].reader, values);
+        row_.init(node->ss.ss_ScanTupleSlot, spec_.sources, &inputs_[0].reader, values,
+                  own_.spellings);
         domain_.init(node, inputs_, nullptr);
         if (own_.demand != NIL)
             demand_ = new (palloc_object(FactDemand))

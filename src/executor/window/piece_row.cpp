@@ -11,9 +11,13 @@ extern "C" {
 namespace tpset::executor {
 
 void PieceRow::init(TupleTableSlot *slot, const List *sources, RowReader *reader,
-                    const List *values) {
+                    const List *values, const List *spellings) {
     slot_ = slot;
-    sources_ = sources;
+    for (const int source : pg::each<int>(sources)) {
+        const bool may_be_spelt = source >= 0 && source < list_length(spellings);
+        const int fact = may_be_spelt ? list_nth_int(spellings, source) : -1;
+        sources_ = lappend_int(sources_, fact >= 0 ? reader->keys.count() + fact : source);
+    }
     reader_ = reader;
     codecs_ = values;
     int count = reader->keys.count() + reader->facts.count();

@@ -9,8 +9,9 @@ namespace tpset::executor {
 class PieceRow {
   public:
     // `values` has a member for each part of a piece's values: the ColumnCodec of a window's
-    // functions, or nullptr for a shown rank.
-    void init(TupleTableSlot *slot, const List *sources, RowReader *reader, const List *values);
+    // functions, or nullptr for a shown rank. `spellings` are as in the WindowsSpec.
+    void init(TupleTableSlot *slot, const List *sources, RowReader *reader, const List *values,
+              const List *spellings);
 
     // A new sweep counts its groups anew.
     void forget_group() { group_serial_ = 0; }
@@ -24,7 +25,7 @@ class PieceRow {
     Datum role_of(int source, int column, const window::Piece &piece) const;
 
     TupleTableSlot *slot_ = nullptr;
-    const List *sources_ = NIL;
+    List *sources_ = NIL;
     RowReader *reader_ = nullptr;
     const List *codecs_ = NIL;
 

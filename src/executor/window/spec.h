@@ -12,7 +12,7 @@ namespace tpset::executor {
 
 extern const CustomScanMethods kWindowMethods;
 
-struct SortKey {
+struct FactKey {
     int fact;  // from 0
     Oid less;  // InvalidOid if the type has no order; its bytes then decide
     Oid equal;
@@ -37,7 +37,7 @@ struct RankSpec {
 
 // Has either ranks or functions.
 struct WindowSpec {
-    // Packed SortKeys: the rest of PARTITION BY, then ORDER BY, and then those that break ties.
+    // Packed FactKeys: the rest of PARTITION BY, then ORDER BY, and then those that break ties.
     List *keys;
     int partition_keys;
     int order_keys;
@@ -94,12 +94,16 @@ struct DemandSpec {
 struct WindowsSpec {
     List *windows;    // packed; one if the rows are certain
     List *arguments;  // packed
+    // For the first so many keys, the fact that has each row's own spelling of it, or -1.
+    List *spellings;
+    int read_facts;  // the spec names none but the first so many; the others are only passed on
     bool uncertain;
     List *demand;  // packed, or NIL
 
     template <typename Visit>
     void fields(Visit visit) {
-        visit(windows), visit(arguments), visit(uncertain), visit(demand);
+        visit(windows), visit(arguments), visit(spellings), visit(read_facts);
+        visit(uncertain), visit(demand);
     }
 };
 

@@ -23,7 +23,7 @@ void set_order(WindowAgg *node, const WindowSpec &window) {
     node->ordOperators = palloc_array(Oid, window.order_keys);
     node->ordCollations = palloc_array(Oid, window.order_keys);
     for (int i = 0; i < window.order_keys; i++) {
-        const auto key = unpack<SortKey>(pg::nth<List>(window.keys, window.partition_keys + i));
+        const auto key = unpack<FactKey>(pg::nth<List>(window.keys, window.partition_keys + i));
         node->ordColIdx[i] = static_cast<AttrNumber>(key.fact + 1);
         node->ordOperators[i] = key.equal;
         node->ordCollations[i] = key.collation;
