@@ -22,6 +22,25 @@ std::size_t lowest_bit(std::size_t number) {
     return number & -number;
 }
 
+// How many items are not after a row. The search by abbreviation has no branch, which a processor
+// could not foresee, and `is_up_to(item)` is asked only where that ties.
+template <typename Item, typename IsUpTo>
+std::size_t count_up_to(const Item *items, std::size_t count, std::uint64_t abbreviation,
+                        IsUpTo is_up_to) {
+    const Item *end = items;
+    for (; count > 1; count -= count / 2)
+        end += end[count / 2 - 1].abbreviation <= abbreviation ? count / 2 : 0;
+    end += count == 1 && end->abbreviation <= abbreviation;
+
+    const auto is_counted = [&](const Item &item) {
+        return item.abbreviation < abbreviation || is_up_to(item);
+    };
+    return (end == items || is_counted(end[-1])
+                ? end
+                : std::partition_point(items, end - 1, is_counted)) -
+           items;
+}
+
 }  // namespace
 
 void SortedRows::Page::append(Entry entry, const Page &from) {
@@ -110,23 +129,14 @@ void SortedRows::turn_to(std::size_t number) {
 
 // Turns to the page on which the row belongs, and returns the place there after its equals.
 std::size_t SortedRows::place_after(Bytes facts, std::uint64_t abbreviation) {
-    const auto is_after = [&](std::uint64_t other_abbreviation, const auto &other_facts) {
-        return other_abbreviation != abbreviation ? other_abbreviation > abbreviation
-                                                  : order_.compare(other_facts(), facts) > 0;
-    };
-    if (directory_.size() > 1) {
-        const auto next = std::partition_point(
-            directory_.begin() + 1, directory_.end(), [&](const Listing &listing) {
-                return !is_after(listing.abbreviation, [&] { return listing.page->floor.view(); });
-            });
-        turn_to(next - directory_.begin() - 1);
-    }
-    const Vector<Entry> &entries = page_->entries;
-    const auto place =
-        std::partition_point(entries.begin(), entries.end(), [&](const Entry &entry) {
-            return !is_after(entry.abbreviation, [&] { return page_->facts(entry); });
-        });
-    return place - entries.begin();
+    if (directory_.size() > 1)
+        turn_to(count_up_to(directory_.data() + 1, directory_.size() - 1, abbreviation,
+                            [&](const Listing &listing) {
+                                return order_.compare(listing.page->floor.view(), facts) <= 0;
+                            }));
+    return count_up_to(
+        page_->entries.data(), page_->entries.size(), abbreviation,
+        [&](const Entry &entry) { return order_.compare(page_->facts(entry), facts) <= 0; });
 }
 
 void SortedRows::change_count(int by) {
