@@ -11,6 +11,7 @@
 // functions other than ranks (stock_window.h), and the values of its arguments.
 #include "executor/nodes/server_domain.h"
 #include "executor/nodes/sweep_node.h"
+#include "executor/window/explain.h"
 #include "executor/window/fact_demand.h"
 #include "executor/window/fact_order.h"
 #include "executor/window/piece_row.h"
@@ -56,6 +57,10 @@ class WindowNode final : public SweepNode {
             if (prepared_[i].stock != nullptr)
                 prepared_[i].stock->end();
         }
+    }
+
+    void explain_expressions(List *ancestors, ExplainState *out) const {
+        explain_windows(plan(), own_, inputs_[0].reader.layout(), ancestors, out);
     }
 
   private:
