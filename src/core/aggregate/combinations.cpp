@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "core/aggregate/truth.h"
 #include "core/base/error.h"
 #include "core/base/pacer.h"
 #include "core/lineage/combine.h"
@@ -33,12 +34,38 @@ bool is_empty(const Table &table) {
     return std::all_of(table.begin(), table.end(), [](std::uint64_t word) { return word == 0; });
 }
 
-// Word `i` of the half of a table in which the last of its variables has that value.
-std::uint64_t half(const Table &table, std::size_t variables, bool value, std::size_t i) {
-    if (variables > kVariablesInWord)
-        return table[(value ? table.size() / 2 : 0) + i];
-    const unsigned bits = 1U << (variables - 1);
-    return table[0] >> (value ? bits : 0) & ((std::uint64_t{1} << bits) - 1);
+// The half of a table in which the last of its variables has a given value.
+class Half {
+  public:
+    Half(const Table &table, std::size_t variables, bool value) : words_(table.data()) {
+        if (variables > kVariablesInWord) {
+            words_ += value ? table.size() / 2 : 0;
+            return;
+        }
+        const unsigned bits = 1U << (variables - 1);
+        shift_ = value ? bits : 0;
+        mask_ = (std::uint64_t{1} << bits) - 1;
+    }
+
+    std::uint64_t operator[](std::size_t i) const { return words_[i] >> shift_ & mask_; }
+
+  private:
+    const std::uint64_t *words_;
+    unsigned shift_ = 0;
+    std::uint64_t mask_ = UINT64_MAX;
+};
+
+void unite(Half a, Half b, Table &out) {
+    for (std::size_t i = 0; i < out.size(); i++)
+        out[i] = a[i] | b[i];
+}
+
+bool overlap(Half a, Half b, std::size_t words) {
+    for (std::size_t i = 0; i < words; i++) {
+        if ((a[i] & b[i]) != 0)
+            return true;
+    }
+    return false;
 }
 
 bool precedes(View a, View b) {
@@ -46,13 +73,6 @@ bool precedes(View a, View b) {
 }
 
 }  // namespace
-
-Combinations::Truth Combinations::truth_of(View row) {
-    if (!probability::possible(row, memory_))
-        return Truth::Never;
-    lineage::negate(row, negation_);
-    return probability::possible(negation_.view(), memory_) ? Truth::Sometimes : Truth::Always;
-}
 
 bool Combinations::can_take(Span<View> rows) {
     constexpr Mask kNever = Mask{1} << kMaxRows;
@@ -62,7 +82,7 @@ bool Combinations::can_take(Span<View> rows) {
     Pacer pacer;
     for (const View row : rows) {
         pacer.step();
-        const Truth truth = row == lineage::kTrue ? Truth::Always : truth_of(row);
+        const Truth truth = truth_of(row, memory_);
         needs_.push_back(truth == Truth::Never ? kNever : truth == Truth::Sometimes);
         if (truth == Truth::Sometimes)
             variables_.push_back(row);
@@ -173,23 +193,18 @@ NodeId Combinations::diagram(std::size_t variables) {
         return Graph::kTrueNode;
 
     Function &part = functions_[variables - 1];
-    const auto diagram_between = [&](bool first, bool second) {
-        for (std::size_t i = 0; i < part.yes.size(); i++) {
-            part.yes[i] =
-                half(whole.yes, variables, first, i) | half(whole.yes, variables, second, i);
-            part.no[i] = half(whole.no, variables, first, i) | half(whole.no, variables, second, i);
-        }
+    const Half yes[] = {{whole.yes, variables, false}, {whole.yes, variables, true}};
+    const Half no[] = {{whole.no, variables, false}, {whole.no, variables, true}};
+    const auto diagram_between = [&](int first, int second) {
+        unite(yes[first], yes[second], part.yes);
+        unite(no[first], no[second], part.no);
         return diagram(variables - 1);
     };
-    bool matters = false;
-    for (std::size_t i = 0; i < part.yes.size() && !matters; i++)
-        matters =
-            ((half(whole.yes, variables, false, i) & half(whole.no, variables, true, i)) |
-             (half(whole.yes, variables, true, i) & half(whole.no, variables, false, i))) != 0;
-    if (!matters)
-        return diagram_between(false, true);
-    const NodeId otherwise = diagram_between(false, false);
-    return choice(nodes_[variables - 1], diagram_between(true, true), otherwise);
+    // If the halves agree wherever both matter, the last variable is not needed.
+    if (!overlap(yes[0], no[1], part.yes.size()) && !overlap(yes[1], no[0], part.yes.size()))
+        return diagram_between(0, 1);
+    const NodeId otherwise = diagram_between(0, 0);
+    return choice(nodes_[variables - 1], diagram_between(1, 1), otherwise);
 }
 
 NodeId Combinations::choice(NodeId test, NodeId then, NodeId otherwise) {

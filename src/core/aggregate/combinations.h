@@ -66,9 +66,6 @@ class Combinations {
         Table no;
     };
 
-    enum class Truth { Never, Sometimes, Always };
-
-    Truth truth_of(lineage::View row);
     Mask find_tied_variables() const;
     void list(std::size_t undecided, Mask decided, lineage::View evidence);
     void start_graph();

@@ -118,14 +118,22 @@ void Bounds::write(const Measure &measure, Interval interval, const Vector<View>
 double Bounds::probability(const Measure &measure, Interval interval, const Vector<View> &rows) {
     if (measure.is_sum() && counts_events(measure, rows))
         return chance_of_count(measure, interval, rows);
-    const bool has_one_bound = (kAny < interval.low) != (interval.high != kAboveAll);
-    if (measure.kind != Measure::Kind::Greatest && has_one_bound && kAny < interval.high &&
-        measure.terms.size() <= SubsetSums::kMaxEvents && are_events(measure, rows))
-        return chance_of_sum(measure, interval, rows);
-    return -1;
+    if (measure.kind == Measure::Kind::Greatest || measure.terms.size() > SubsetSums::kMaxEvents ||
+        !are_events(measure, rows))
+        return -1;
+    const bool has_low = kAny < interval.low;
+    const bool has_high = kAny < interval.high && interval.high != kAboveAll;
+    if (!has_low || !has_high)
+        return has_low || has_high ? chance_of_sum(measure, interval, rows) : -1;
+
+    // A difference serves unless it has lost too many digits.
+    const double from_low = chance_of_sum(measure, {interval.low, kAboveAll}, rows);
+    const double between = from_low - chance_of_sum(measure, {interval.high, kAboveAll}, rows);
+    return between > from_low / 64 ? between : -1;
 }
 
-// Staying below k is the same as the negated amounts reaching 1 - k.
+// For an interval with one bound. Staying below k is the same as the negated amounts reaching 1 -
+// k.
 double Bounds::chance_of_sum(const Measure &measure, Interval interval, const Vector<View> &rows) {
     const bool is_low = interval.high == kAboveAll;
     const Goal goal = goal_of(measure, is_low ? interval.low : interval.high);

@@ -79,8 +79,8 @@ class Bounds {
     void write(const Measure &measure, Interval interval, const Vector<lineage::View> &rows,
                ByteBuffer &out);
 
-    // The probability of that lineage, where the rows are events, and either they are counted or
-    // they are few and there is one bound. Else it is negative.
+    // The probability of that lineage, for a count of events or a sum or mean of a few. Else it is
+    // negative.
     double probability(const Measure &measure, Interval interval,
                        const Vector<lineage::View> &rows);
 

@@ -36,7 +36,7 @@ class ByMeasures final : public Cases, private aggregate::Outcomes::Condition {
         outcomes_.forget_weights();
     }
 
-    size_t effort() const { return outcomes_.effort(); }
+    size_t effort() const override { return outcomes_.effort(); }
 
     size_t size() const override { return outcomes_.size(); }
 

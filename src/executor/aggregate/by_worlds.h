@@ -21,6 +21,7 @@ class ByWorlds final : public Cases, private FedPlan::Feed {
     void find(const UncertainRowList &rows);
 
     size_t size() const override { return combinations_.size(); }
+    size_t effort() const override { return size(); }
     bool evaluate(Id id) override;
     void write_lineage(Span<Id> ids, ByteBuffer &out) override {
         combinations_.write_lineage(ids, out);

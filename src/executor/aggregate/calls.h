@@ -80,6 +80,13 @@ struct Call {
                (adds_up() && (number == Number::Integer || number == Number::Numeric));
     }
 
+    // Whether its arguments are measured in units that each window chooses.
+    bool is_scaled() const {
+        return is_measurable() && !expected &&
+               (function == Function::Average ||
+                (function == Function::Sum && number == Number::Numeric));
+    }
+
     bool passes_filter(const Facts &facts) const {
         return filter < 0 || (!facts.nulls[filter] && DatumGetBool(facts.values[filter]));
     }

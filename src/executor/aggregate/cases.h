@@ -19,6 +19,9 @@ class Cases {
     // They are numbered from 0.
     virtual size_t size() const = 0;
 
+    // A rough size of the work beyond what is linear in the rows.
+    virtual size_t effort() const = 0;
+
     // Whether the case has a row that passes HAVING. If so, the values of its aggregates are in the
     // array that the Cases were made with, until the scratch memory is reset.
     virtual bool evaluate(Id id) = 0;

@@ -32,7 +32,7 @@ void CertainPart::change(Slot slot, const Facts &facts, int times) {
             continue;
         Part &part = parts_[call.position];
         part.total.count += times;
-        if (is_scaled(call))
+        if (call.is_scaled())
             change_scaled(call, facts.values[call.argument], times);
         else if (call.function == Function::Sum)
             part.total.sum.number += __int128{times} * call.integer(facts.values[call.argument]);

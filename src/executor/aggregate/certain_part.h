@@ -25,6 +25,7 @@ class CertainPart final : public aggregate::ValidRows::Mover {
     // If not, certain rows must be treated like the others.
     bool is_usable() const { return usable_; }
 
+    size_t size() const { return rows_; }
     bool empty() const { return rows_ == 0; }
 
     // Whether a row has come or gone since the last call.

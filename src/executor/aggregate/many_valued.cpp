@@ -5,6 +5,7 @@
 //     UncertainRows   the others, or in their place
 //     RowClasses      if the aggregates only ask whether there is a row of some class
 #include "core/aggregate/look_ahead.h"
+#include "core/aggregate/truth.h"
 #include "executor/aggregate/aggregation.h"
 #include "executor/aggregate/by_measures.h"
 #include "executor/aggregate/by_worlds.h"
@@ -30,6 +31,7 @@ class ManyValued final : public Aggregation {
           results_(setup_, values_.data()),
           ended_values_(setup.shown) {
         for (const Call &call : setup.calls) {
+            has_scaled_call_ |= call.is_scaled();
             if (call.expected)
                 expectations_.push_back({make_expectation(call, setup.scratch), call.position});
         }
@@ -39,18 +41,23 @@ class ManyValued final : public Aggregation {
     Bytes payload_of(const Row &row) {
         notice_group();
         payload_.clear();
-        if (certain_.is_usable() && row.lineage() == lineage::kTrue) {
+        const lineage::View formula = lineage_of(row);
+        if (formula.empty()) {
+            payload_.push_back(kImpossiblePayload);
+            return payload_.view();
+        }
+        if (certain_.is_usable() && formula == lineage::kTrue) {
             payload_.push_back(kCertainPayload);
             payload_.append(row.facts());
             return payload_.view();
         }
         UncertainRow *uncertain = uncertain_.enter();
-        const Facts &facts = uncertain->set(row, setup_);
+        const Facts &facts = uncertain->set(row, formula, setup_);
         if (has_classes_)
             classes_.enter(*uncertain, facts);
         if (!expectations_.empty())
-            uncertain->probability = probability_if_possible(row.lineage());
-        payload_.push_back(!kCertainPayload);
+            uncertain->probability = probability_if_possible(formula);
+        payload_.push_back(kUncertainPayload);
         store(payload_.extend(sizeof uncertain), uncertain);
         return payload_.view();
     }
@@ -64,7 +71,9 @@ class ManyValued final : public Aggregation {
     void leave(Slot slot, Bytes payload) {
         tell_expectations(&Accumulator::remove, slot, payload);
         if (payload.front() == kCertainPayload)
-            return certain_.remove(slot, facts_of(payload));
+            certain_.remove(slot, facts_of(payload));
+        if (payload.front() != kUncertainPayload)
+            return;
         uncertain_.leave(row_of(payload));
         if (has_classes_)
             classes_.leave(*row_of(payload));
@@ -87,6 +96,8 @@ class ManyValued final : public Aggregation {
     }
 
   private:
+    static constexpr char kUncertainPayload = kCertainPayload + 1;
+    static constexpr char kImpossiblePayload = kCertainPayload + 2;
     static constexpr size_t kLeastNotableEffort = 1024;
     static constexpr size_t kLookAhead = 4096;
 
@@ -102,6 +113,18 @@ class ManyValued final : public Aggregation {
 
     static UncertainRow *row_of(Bytes payload) { return load<UncertainRow *>(payload.data() + 1); }
 
+    // Empty for a row that can be left out. Any two sets of numerics tend to have different sums,
+    // so rows that are sure or impossible must not multiply those to be listed.
+    lineage::View lineage_of(const Row &row) const {
+        if (!has_scaled_call_)
+            return row.lineage();
+        const aggregate::Truth truth =
+            aggregate::truth_of(row.lineage(), settings::probability_bytes());
+        return truth == aggregate::Truth::Sometimes ? row.lineage()
+               : truth == aggregate::Truth::Always  ? lineage::kTrue
+                                                    : lineage::View();
+    }
+
     const Facts &facts_of(Bytes payload) const {
         const UncertainRow *row = payload.front() == kCertainPayload ? nullptr : row_of(payload);
         Facts &facts = setup_.facts->read(row != nullptr ? row->facts.view() : payload.substr(1),
@@ -113,6 +136,8 @@ class ManyValued final : public Aggregation {
 
     void tell_expectations(void (Accumulator::*step)(Slot, const Facts &), Slot slot,
                            Bytes payload) {
+        if (payload.front() == kImpossiblePayload)
+            return;
         for (const Expectation &expectation : expectations_) {
             if (const Facts &facts = facts_of(payload); facts.probability >= 0)
                 (*expectation.accumulator.*step)(slot, facts);
@@ -162,29 +187,42 @@ class ManyValued final : public Aggregation {
         if (has_classes_)
             return cases_of_classes();
 
-        bool is_measured = try_measures(uncertain_.list());
+        Cases &cases = find_cases(uncertain_.list());
         // HAVING must not see the coming rows with the expected values of this window.
-        if (is_measured && by_measures_.effort() > notable_effort_ && certain_.empty() &&
-            (expectations_.empty() || !setup_.scan->has_condition())) {
-            notable_effort_ = 2 * by_measures_.effort();
-            try_coming_windows();
-            is_measured = try_measures(uncertain_.list());
+        if (cases.effort() <= notable_effort_ || !certain_.empty() ||
+            (!expectations_.empty() && setup_.scan->has_condition()))
+            return cases;
+        notable_effort_ = 2 * cases.effort();
+        try_coming_windows();
+        return find_cases(uncertain_.list());
+    }
+
+    Cases &find_cases(const UncertainRowList &rows) {
+        try {
+            if (is_measurable_ && by_measures_.find(rows, certain_) && !worlds_are_plainer(rows))
+                return by_measures_;
+        } catch (aggregate::TooManyValues &error) {
+            if (has_scaled_call_)
+                error.hint =
+                    "Round its arguments. Or leave all aggregates out of the select list, and in "
+                    "HAVING only compare them with constants of a few digits.";
+            if (!by_worlds_.can_take(rows))
+                throw;
         }
-        if (is_measured)
-            return by_measures_;
-        by_worlds_.find(uncertain_.list());
+        by_worlds_.find(rows);
         return by_worlds_;
     }
 
-    // Returns false if the rows must be taken by worlds. Too much for either way may be an Error.
-    bool try_measures(const UncertainRowList &rows) {
-        try {
-            return is_measurable_ && by_measures_.find(rows, certain_);
-        } catch (const aggregate::TooManyValues &) {
-            if (!by_worlds_.can_take(rows))
-                throw;
+    // Where few combinations of the rows have the same sum, a & !b says more than two thresholds.
+    bool worlds_are_plainer(const UncertainRowList &rows) const {
+        const size_t all = rows.size() + certain_.size();
+        if (!has_scaled_call_ || setup_.shown == 0 || all > aggregate::Combinations::kMaxRows)
             return false;
-        }
+        const auto is_uncertain = [](const UncertainRow *row) {
+            return row->lineage.view() != lineage::kTrue;
+        };
+        return 4 * by_measures_.size() >=
+               size_t{1} << std::count_if(rows.begin(), rows.end(), is_uncertain);
     }
 
     // Where rows pile up one by one, listing all the windows before the first that is too large
@@ -197,7 +235,8 @@ class ManyValued final : public Aggregation {
             if (row == nullptr || !walker_.is_in_group(*row))
                 return;
             bytes += row->size();
-            coming.emplace_back(std::make_unique<UncertainRow>())->set(*row, setup_);
+            const lineage::View formula = lineage_of(*row);
+            coming.emplace_back(std::make_unique<UncertainRow>())->set(*row, formula, setup_);
 
             const Row *next = ahead_.peek(coming.size());
             if (next != nullptr && walker_.is_in_group(*next) &&
@@ -207,11 +246,12 @@ class ManyValued final : public Aggregation {
             UncertainRowList valid = uncertain_.list();
             for (const auto &uncertain : coming)
                 valid.push_back(uncertain.get());
-            const auto has_ended = [&](const UncertainRow *uncertain) {
-                return !domain_.before(row->lower(), uncertain->upper.get());
+            const auto is_absent = [&](const UncertainRow *uncertain) {
+                return uncertain->lineage.empty() ||
+                       !domain_.before(row->lower(), uncertain->upper.get());
             };
-            valid.erase(std::remove_if(valid.begin(), valid.end(), has_ended), valid.end());
-            try_measures(valid);
+            valid.erase(std::remove_if(valid.begin(), valid.end(), is_absent), valid.end());
+            find_cases(valid);
         }
     }
 
@@ -229,6 +269,7 @@ class ManyValued final : public Aggregation {
 
     Vector<NullableDatum> values_;  // of one case
     const bool is_measurable_;
+    bool has_scaled_call_ = false;
     ByMeasures by_measures_;
     ByWorlds by_worlds_;
     size_t notable_effort_ = kLeastNotableEffort;

@@ -1,5 +1,7 @@
 #include "executor/aggregate/measures.h"
 
+#include <cfloat>
+
 #include "core/lineage/combine.h"
 #include "executor/aggregate/numerics.h"
 
@@ -83,11 +85,11 @@ bool Measures::measure(const UncertainRowList &rows, CertainPart &certain) {
     rows_ = &rows;
     is_coarse_ = thresholds_suffice_;
     for (const Call &call : setup_.calls) {
-        if (call.expected || !is_scaled(call))
+        if (!call.is_scaled())
             continue;
         if (!survey(call, certain))
             return false;
-        is_coarse_ = is_coarse_ && (call.function == Function::Sum || mean_is_exact(call, certain));
+        is_coarse_ = is_coarse_ && rounding_is_harmless(call, certain);
     }
 
     reread_lineages(rows);
@@ -130,10 +132,13 @@ bool Measures::survey(const Call &call, const CertainPart &certain) {
     return call.number == Number::Integer || share.digits.fit();
 }
 
-// avg() is rounded, to 16 digits at least, and a Mean is not. But at scale s, a mean of n numbers
-// that is not c differs from it by 1 / (n * 10^s) or more. So it is on the same side of c either
-// way if c * n * 10^s has no more digits than that.
-bool Measures::mean_is_exact(const Call &call, const CertainPart &certain) const {
+// avg() is rounded to 16 digits or more, and a float8 has 15, but measures are exact. At scale s,
+// a mean of n numbers that is not c differs from it by 1 / (n * 10^s) or more. So it is on the same
+// side of c either way if c * n * 10^s has no more digits than that.
+bool Measures::rounding_is_harmless(const Call &call, const CertainPart &certain) const {
+    const bool has_float = setup_.scan->thresholds().has_float();
+    if (call.function == Function::Sum && !has_float)
+        return true;
     const Share &share = shares_[call.position];
     Digits digits = share.digits;
     int whole = 0;
@@ -146,7 +151,8 @@ bool Measures::mean_is_exact(const Call &call, const CertainPart &certain) const
     };
     const FixedPoint rows(certain.total(call).count +
                           std::count_if(rows_->begin(), rows_->end(), counts));
-    return digits.fit() && whole + digits.scale + rows.digits().whole <= NUMERIC_MIN_SIG_DIGITS;
+    return digits.fit() && whole + digits.scale + rows.digits().whole <=
+                               (has_float ? DBL_DIG : NUMERIC_MIN_SIG_DIGITS);
 }
 
 // Also chooses the scale, and the kind of an average's measure.
@@ -200,7 +206,7 @@ void Measures::measure_certain_rows(const Call &call, CertainPart &certain) {
         return;
     if (call.is_extreme()) {
         arguments_.push_back({certain.extreme(call).value, kCertain});
-    } else if (is_scaled(call)) {
+    } else if (call.is_scaled()) {
         for (const auto &[digits, part] : certain.scaled_totals(call))
             measure.add_to_base(
                 {part.sum.number * aggregate::power_of_ten(share.scale - digits.scale)},
@@ -268,7 +274,7 @@ void Measures::measure_presence(const CertainPart &certain) {
 int64 Measures::amount_of(const Call &call, const Argument &argument) const {
     if (call.function == Function::Count)
         return 1;
-    if (!is_scaled(call))
+    if (!call.is_scaled())
         return static_cast<int64>(oriented(call, call.integer(argument.datum)));
     const FixedPoint &number = (*rows_)[argument.row]->arguments[call.position].number;
     return static_cast<int64>(number.at_scale(shares_[call.position].scale));
@@ -307,7 +313,7 @@ NullableDatum Measures::datum_of(const Call &call, const Value *values) const {
         return kNull;
     if (is_ranked(call))
         return {share.ranked[static_cast<size_t>(value.number)], false};
-    if (is_scaled(call))
+    if (call.is_scaled())
         return {scaled_datum(call, values), false};
     if (call.aggref->aggtype == NUMERICOID)
         return {setup_.scratch.ask([&] { return numeric_from_wide(value.number); }), false};

@@ -58,7 +58,7 @@ class Measures {
 
     void add_measures(bool shown);
     bool survey(const Call &call, const CertainPart &certain);
-    bool mean_is_exact(const Call &call, const CertainPart &certain) const;
+    bool rounding_is_harmless(const Call &call, const CertainPart &certain) const;
     void set_steps(const Call &call);
     void measure_certain_rows(const Call &call, CertainPart &certain);
     void measure_call(const Call &call, CertainPart &certain);

@@ -1,7 +1,7 @@
 #include "executor/aggregate/row_classes.h"
 
+#include "core/aggregate/truth.h"
 #include "core/lineage/combine.h"
-#include "core/probability/probability.h"
 #include "pg/settings.h"
 
 namespace tpset::executor {
@@ -115,13 +115,7 @@ bool RowClasses::is_free(const UncertainRow &row) {
     const lineage::View formula = row.lineage.view();
     if (!row.term->is_independent || row.term->rows > 1)
         return formula == lineage::kTrue;
-    if (lineage::tag_of(formula) == lineage::Tag::Event) {
-        const double p = lineage::Tokens(formula).next().p;
-        return p > 0 && p < 1;
-    }
-    lineage::negate(formula, negation_);
-    return probability::possible(formula, sweep_.probability_memory) &&
-           probability::possible(negation_.view(), sweep_.probability_memory);
+    return aggregate::truth_of(formula, sweep_.probability_memory) == aggregate::Truth::Sometimes;
 }
 
 void RowClasses::leave(const UncertainRow &row) {

@@ -84,7 +84,6 @@ class RowClasses {
     const bool needs_free_rows_;
     bool must_dissolve_ = false;
     bool has_changed_ = true;
-    ByteBuffer negation_;
     sweep::Setup sweep_;
     sweep::Summarizer summarizer_;
     Vector<std::unique_ptr<Class>> classes_;

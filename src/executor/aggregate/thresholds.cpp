@@ -6,6 +6,7 @@
 extern "C" {
 #include "access/transam.h"
 #include "catalog/namespace.h"
+#include "common/shortest_dec.h"
 #include "optimizer/clauses.h"
 #include "utils/builtins.h"
 }
@@ -28,6 +29,12 @@ Node *without_widening(Node *node) {
             return without_widening(pg::nth<Node>(cast->args, 0));
     }
     return node;
+}
+
+// Drivers send numbers as float8, and a numeric is then cast to that.
+Node *without_rounding(Node *node) {
+    const bool rounds = IsA(node, FuncExpr) && castNode(FuncExpr, node)->funcid == F_FLOAT8_NUMERIC;
+    return rounds ? pg::nth<Node>(castNode(FuncExpr, node)->args, 0) : node;
 }
 
 // Whether the aggregate's own order is the one that the two sides are compared in. That is not so
@@ -76,17 +83,21 @@ bool Thresholds::take_comparison(OpExpr *comparison) {
     if (list_length(comparison->args) != 2 || !is_comparison(comparison->opno))
         return false;
     for (const int side : {0, 1}) {
-        Node *aggregate = without_widening(pg::nth<Node>(comparison->args, side));
+        Node *written = without_widening(pg::nth<Node>(comparison->args, side));
+        Node *aggregate = without_rounding(written);
         Node *other = without_widening(pg::nth<Node>(comparison->args, 1 - side));
         const int position = call_behind(aggregate);
         if (position < 0 || !is_threshold(other))
             continue;
         const Call &call = all_calls_[position];
-        const bool is_step = is_exact_number(exprType(aggregate)) &&
-                             is_exact_number(exprType(other)) &&
-                             (!call.is_extreme() || call.number == Number::Integer);
-        if (!is_step && !compares_in_order(call, comparison))
+        const bool rounds = aggregate != written;
+        const bool is_step = rounds ? call.is_scaled() && exprType(other) == FLOAT8OID
+                                    : is_exact_number(exprType(aggregate)) &&
+                                          is_exact_number(exprType(other)) &&
+                                          (!call.is_extreme() || call.number == Number::Integer);
+        if (!is_step && (rounds || !compares_in_order(call, comparison)))
             continue;
+        has_float_ |= rounds;
         are_steps_ &= is_step;
         calls_ = lappend_int(calls_, position);
         values_ = lappend(values_, ExecInitExpr(pg::as_expr(other), parent_));
@@ -148,6 +159,8 @@ const char *Thresholds::text_of(int i, ExprContext *context) const {
     const Oid type = exprType(pg::as_node(state->expr));
     if (type == NUMERICOID)
         return numeric_text(datum);
+    if (type == FLOAT8OID)
+        return numeric_text(numeric_from_text(double_to_shortest_decimal(DatumGetFloat8(datum))));
     char *text = static_cast<char *>(palloc(MAXINT8LEN + 1));
     pg_lltoa(type == INT8OID   ? DatumGetInt64(datum)
              : type == INT4OID ? DatumGetInt32(datum)

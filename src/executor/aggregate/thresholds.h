@@ -24,6 +24,9 @@ class Thresholds {
         return bms_is_member(call.position, computed_with_);
     }
 
+    // Whether an aggregate is rounded to float8 before it is compared.
+    bool has_float() const { return has_float_; }
+
     int count() const { return list_length(values_); }
     int call_of(int i) const { return list_nth_int(calls_, i); }
 
@@ -48,6 +51,7 @@ class Thresholds {
     PlanState *parent_ = nullptr;
     bool only_compares_ = true;
     bool are_steps_ = true;
+    bool has_float_ = false;
     Bitmapset *computed_with_ = nullptr;
     List *calls_ = NIL;
     List *values_ = NIL;

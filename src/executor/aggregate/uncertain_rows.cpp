@@ -18,8 +18,9 @@ aggregate::FixedPoint fixed_point_of(const Call &call, Datum argument, const Scr
     return aggregate::FixedPoint(Bytes(scratch.ask([&] { return numeric_text(argument); })));
 }
 
-const Facts &UncertainRow::set(const Row &row, const AggregationSetup &setup) {
-    lineage.assign(row.lineage());
+const Facts &UncertainRow::set(const Row &row, lineage::View formula,
+                               const AggregationSetup &setup) {
+    lineage.assign(formula);
     facts.assign(row.facts());
     upper.set(row.upper(), *setup.walk.domain);
     ended = false;
@@ -32,7 +33,7 @@ const Facts &UncertainRow::set(const Row &row, const AggregationSetup &setup) {
             continue;
         const Datum datum = values.values[call.argument];
         argument.datum.set({datum, false}, call.argument_length, call.argument_by_value);
-        if (is_scaled(call))
+        if (call.is_scaled())
             argument.number = fixed_point_of(call, datum, setup.scratch);
     }
     return values;

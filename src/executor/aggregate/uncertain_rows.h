@@ -18,7 +18,7 @@ struct UncertainRow : HostAllocated {
     };
 
     // Leaves the row's facts in the FactReader.
-    const Facts &set(const Row &row, const AggregationSetup &setup);
+    const Facts &set(const Row &row, lineage::View formula, const AggregationSetup &setup);
 
     void copy_arguments(const UncertainRow &other, Calls calls);
 
@@ -38,12 +38,6 @@ struct UncertainRow : HostAllocated {
 };
 
 using UncertainRowList = Vector<UncertainRow *>;
-
-// Whether the call's arguments are measured in units that each window chooses.
-inline bool is_scaled(const Call &call) {
-    return call.function == Function::Average ||
-           (call.function == Function::Sum && call.number == Number::Numeric);
-}
 
 aggregate::FixedPoint fixed_point_of(const Call &call, Datum argument, const Scratch &scratch);
 
