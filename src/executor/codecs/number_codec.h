@@ -54,6 +54,18 @@ class StoredNumeric {
         return negative_ ? -size : size;
     }
 
+    // The number that a rank stands for, times 10^16, if the rank is exact and that is below 10^36.
+    static bool fixed_point(int64 rank, int128 &value) {
+        const int64 size = rank < 0 ? -rank : rank;
+        const int64 weight = size == 0 ? 0 : (size >> 55) - kRankWeight;
+        if ((size & 1) != 0 || weight < -1 || weight > 4)
+            return false;
+        value = (size & ((int64{1} << 55) - 1)) / (rank < 0 ? -2 : 2);
+        for (int64 i = -1; i < weight; i++)
+            value *= kBase;
+        return true;
+    }
+
     uint64 hash() const {
         if (count() == 0)
             return hash_word(rank());
