@@ -13,7 +13,7 @@ REGRESS = setup $(filter-out setup tpset--%,$(sort $(basename $(notdir $(wildcar
 REGRESS_OPTS = --load-extension=tpset --encoding=UTF8 --no-locale
 EXTRA_CLEAN = $(OBJS:.o=.d) build output_iso
 
-WARNINGS = -Wall -Wextra $(if $(WERROR),-Werror)
+WARNINGS = -Wall -Wextra -Wno-missing-field-initializers $(if $(WERROR),-Werror)
 PG_CPPFLAGS = -Isrc -isystem $(includedir_server)
 PG_CXXFLAGS = -std=c++17 -fPIC -fvisibility=hidden -MMD -MP $(WARNINGS)
 SHLIB_LINK = -lstdc++

@@ -1,9 +1,7 @@
-// Recognizes calls of the tp_ operations, and finds the extension's other objects from them.
-// Nothing is cached or found by the search path, so the extension may live in any schema and may
-// be dropped and created again.
+// Recognizes calls of the tp_ operations.
 #pragma once
 
-#include "pg/nodes.h"
+#include "algebra/extension.h"
 
 #include <optional>
 
@@ -15,6 +13,7 @@ PGDLLEXPORT Datum tp_support(PG_FUNCTION_ARGS);
 
 namespace tpset::analyzer {
 
+using namespace algebra;
 using sweep::Operation;
 
 constexpr const char *kOperandFormsHint =
@@ -22,11 +21,13 @@ constexpr const char *kOperandFormsHint =
 
 // What a call's arguments are.
 enum class Form {
-    Operands,   // and a join's condition, or the gap of episodes
-    Timeslice,  // an operand and a time
-    Query,      // SQL text and its parameters
-    View,       // an analyzed query
+    Operands,  // and then such things as a join's condition
+    Query,     // SQL text and its parameters
+    View,      // an analyzed query
 };
+
+struct Context;
+struct TimedRows;
 
 struct Call {
     const FuncExpr *expression;
@@ -34,6 +35,7 @@ struct Call {
     Form form;
     Operation operation;
     int operand_count;  // the first arguments
+    TimedRows (*analyze)(Context &, const Call &);
 
     int argument_count() const { return list_length(expression->args); }
     Node *argument(int n) const { return pg::nth<Node>(expression->args, n); }
@@ -46,18 +48,10 @@ inline std::optional<Call> nested_call(const Call &call, int n) {
     return n < call.operand_count ? as_call(call.argument(n)) : std::nullopt;
 }
 
+// Whether one of its strings has the name as a word, in any case.
+bool mentions(const Call &call, const char *name);
+
 // One for each name, without an expression.
 Span<Call> known_calls();
-
-// The extension's objects, by any one of its functions.
-struct Extension {
-    Oid any_function;
-
-    Oid schema() const;
-    Oid lineage_type() const;
-    Oid function(const char *name, std::initializer_list<Oid> argument_types) const;
-    Oid find_function(const char *name,
-                      std::initializer_list<Oid> argument_types) const;  // or none
-};
 
 }  // namespace tpset::analyzer

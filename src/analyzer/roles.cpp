@@ -11,16 +11,6 @@ extern "C" {
 namespace tpset::analyzer {
 namespace {
 
-Oid base_type_of(const TargetEntry *column) {
-    return getBaseType(exprType(pg::as_node(column->expr)));
-}
-
-bool is_probability(const TargetEntry *column) {
-    const Oid type = base_type_of(column);
-    return (type == FLOAT8OID || type == FLOAT4OID || type == NUMERICOID) &&
-           (strcmp(column->resname, "p") == 0 || strcmp(column->resname, "probability") == 0);
-}
-
 const char *range_constructor_for(Oid type) {
     for (const pg::BuiltInRange &range : pg::kBuiltInRanges) {
         if (range.point_type == type)
@@ -70,6 +60,19 @@ const char *time_hint(const List *columns) {
 
 }  // namespace
 
+Oid base_type_of(const TargetEntry *column) {
+    return getBaseType(exprType(pg::as_node(column->expr)));
+}
+
+bool is_probability_type(Oid type) {
+    return type == FLOAT8OID || type == FLOAT4OID || type == NUMERICOID;
+}
+
+bool is_probability(const TargetEntry *column) {
+    return is_probability_type(base_type_of(column)) &&
+           (strcmp(column->resname, "p") == 0 || strcmp(column->resname, "probability") == 0);
+}
+
 int find_time(const List *columns, const char *owner) {
     int ranges = 0;
     int named = 0;
@@ -90,17 +93,19 @@ int find_time(const List *columns, const char *owner) {
     return time;
 }
 
-bool has_time_or_lineage(const List *columns, Oid lineage_type) {
+int find_multirange_time(const List *columns) {
     for (const TargetEntry *column : pg::each<TargetEntry>(columns)) {
-        if (const Oid type = base_type_of(column); type == lineage_type || type_is_range(type))
-            return true;
+        if (strcmp(column->resname, "t") == 0 && type_is_multirange(base_type_of(column)))
+            return column->resno;
     }
-    return false;
+    return 0;
 }
 
 Roles find_roles(const List *columns, Oid lineage_type, const char *owner, RoleRules rules) {
     Roles roles = {};
     roles.time = find_time(columns, owner);
+    if (roles.time == 0 && rules.takes_multirange)
+        roles.time = find_multirange_time(columns);
     if (roles.time == 0 && rules.needs_time)
         refuse_timeless(columns, owner);
     int lineages = 0;

@@ -1,9 +1,11 @@
 // Which column is the time, the lineage, the probability, and which are the facts.
 #pragma once
 
-#include "pg/nodes.h"
+#include "algebra/target_list.h"
 
 namespace tpset::analyzer {
+
+using namespace algebra;
 
 // Columns are TargetEntries and count from 1; 0 is none.
 struct Roles {
@@ -17,39 +19,21 @@ struct Roles {
 struct RoleRules {
     bool needs_time = true;
     int max_lineages = 1;
-    bool prefers_p = false;  // beside "p", a column "probability" is a fact
+    bool prefers_p = false;         // beside "p", a column "probability" is a fact
+    bool takes_multirange = false;  // one named "t" is the time, where there is no range
 };
 
 // `owner` names the columns' owner in messages.
 Roles find_roles(const List *columns, Oid lineage_type, const char *owner, RoleRules rules = {});
 
-bool has_time_or_lineage(const List *columns, Oid lineage_type);
+Oid base_type_of(const TargetEntry *column);
+bool is_probability_type(Oid type);
+bool is_probability(const TargetEntry *column);
+
+// The multirange named "t", or 0.
+int find_multirange_time(const List *columns);
 
 // 0 if there is none. Without an owner it does not mind a choice of several.
 int find_time(const List *columns, const char *owner);
-
-inline TargetEntry *column_at(const List *columns, int number) {
-    return pg::nth<TargetEntry>(columns, number - 1);
-}
-
-inline Node *expression_at(const List *columns, int number) {
-    return pg::as_node(column_at(columns, number)->expr);
-}
-
-inline bool has_column(const List *columns, const char *name) {
-    for (const TargetEntry *column : pg::each<TargetEntry>(columns)) {
-        if (strcmp(column->resname, name) == 0)
-            return true;
-    }
-    return false;
-}
-
-// Appends a column and returns its number.
-inline int add_column(List *&columns, const void *expression, const char *name) {
-    const auto number = static_cast<AttrNumber>(list_length(columns) + 1);
-    columns =
-        lappend(columns, makeTargetEntry(pg::as_expr(expression), number, pstrdup(name), false));
-    return number;
-}
 
 }  // namespace tpset::analyzer

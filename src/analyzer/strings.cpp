@@ -1,5 +1,7 @@
 #include "analyzer/strings.h"
 
+#include "analyzer/sql/with.h"
+
 extern "C" {
 #include "parser/analyze.h"
 #include "parser/parser.h"
@@ -51,8 +53,10 @@ void InsideText::begin(const char *its_role, const char *its_text) {
     error_context_stack = &callback;
 }
 
-ParseState *make_parser(const Context &context, const char *text) {
-    ParseState *parser = make_parsestate(nullptr);
+ParseState *make_parser(Context &context, const char *text) {
+    ParseState *around = make_parsestate(nullptr);
+    around->p_ctenamespace = with_queries_as_tables(context);
+    ParseState *parser = make_parsestate(around->p_ctenamespace == NIL ? nullptr : around);
     parser->p_sourcetext = text;
     parser->p_queryEnv = context.scope.environment;
     parser->p_paramref_hook = refuse_parameter;
@@ -99,7 +103,7 @@ void check_table_names(const Context &context, const Node *raw_tree) {
     if (context.scope.with_names == NIL)
         return;
     const auto defines = [&](const char *name) {
-        return pg::any_raw_node(raw_tree, [&](Node *node) {
+        return find_with_query(context, name) != nullptr || pg::any_raw_node(raw_tree, [&](Node *node) {
             return IsA(node, CommonTableExpr) &&
                    strcmp(castNode(CommonTableExpr, node)->ctename, name) == 0;
         });
@@ -119,13 +123,14 @@ void check_table_names(const Context &context, const Node *raw_tree) {
 }
 
 Query *rewrite(Context &context, Query *query, ParseState *parser, const char *label) {
-    if (post_parse_analyze_hook != nullptr)
+    if (post_parse_analyze_hook != nullptr && !context.is_trial)
         post_parse_analyze_hook(parser, query, nullptr);
     free_parsestate(parser);
 
     query = pg::nth<Query>(QueryRewrite(query), 0);
     if (pg::any_node(query, locks_rows))
         refuse_writing(label, "locks rows");
+    bind_with_names(context, query);
     context.algebra.queries = lappend(context.algebra.queries, pg::copy_of(query));
     return query;
 }

@@ -20,8 +20,8 @@ struct InsideText {
     const char *text;
 };
 
-// A parser in which `$1` is an error.
-ParseState *make_parser(const Context &context, const char *text);
+// A parser in which `$1` is an error, and which knows the WITH queries that a string can name.
+ParseState *make_parser(Context &context, const char *text);
 
 // The one SELECT that the text must be.
 RawStmt *parse_select(const char *text, const char *label);

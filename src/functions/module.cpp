@@ -4,6 +4,7 @@
 #include "executor/aggregate/spec.h"
 #include "executor/nodes/fetch_spec.h"
 #include "executor/nodes/lawa_spec.h"
+#include "executor/nodes/rows_spec.h"
 #include "pg/settings.h"
 #include "planner/hooks.h"
 
@@ -19,5 +20,6 @@ void _PG_init() {
     RegisterCustomScanMethods(&tpset::executor::kSortMethods);
     RegisterCustomScanMethods(&tpset::executor::kAggregateMethods);
     RegisterCustomScanMethods(&tpset::executor::kFetchMethods);
+    RegisterCustomScanMethods(&tpset::executor::kRowsMethods);
     tpset::planner::install_hooks();
 }

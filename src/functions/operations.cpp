@@ -65,21 +65,6 @@ TPSET_FUNCTION(tp_row_types_changed) {
     PG_RETURN_VOID();
 }
 
-TPSET_FUNCTION(tp_image) {
-    int16 length = 0;
-    bool by_value = false;
-    get_typlenbyval(get_fn_expr_argtype(fcinfo->flinfo, 0), &length, &by_value);
-    const Datum value = PG_GETARG_DATUM(0);
-    if (length == -1)
-        PG_RETURN_POINTER(PG_DETOAST_DATUM_PACKED(value));
-    alignas(Datum) char word[sizeof(Datum)];
-    if (by_value)
-        store_att_byval(word, value, length);
-    PG_RETURN_POINTER(
-        cstring_to_text_with_len(by_value ? word : DatumGetPointer(value),
-                                 static_cast<int>(datumGetSize(value, by_value, length))));
-}
-
 TPSET_FUNCTION(tp_deferred) {
     planner::run_deferred(fcinfo);
     return 0;

@@ -151,18 +151,34 @@ inline void take_range_table(Query *query, const ParseState *parser) {
 }
 
 inline void waive_privileges(Query *query, RangeTblEntry *entry) {
+    const Oid user = 
+        list_nth_node(RTEPermissionInfo, query->rteperminfos, entry->perminfoindex - 1)->checkAsUser;
     entry->perminfoindex = 0;
-    addRTEPermissionInfo(&query->rteperminfos, entry);
+    addRTEPermissionInfo(&query->rteperminfos, entry)->checkAsUser = user;
 }
 #endif
 
-// The expressions that the columns of a join, or from version 18 of GROUP BY, stand for.
-inline List *aliased_expressions(const RangeTblEntry *entry) {
+// From version 18, the keys of GROUP BY are the columns of an entry.
+inline List *grouped_expressions([[maybe_unused]] const RangeTblEntry *entry) {
 #if PG_VERSION_NUM >= 180000
-    if (entry->rtekind == RTE_GROUP)
-        return entry->groupexprs;
+    return entry->groupexprs;
+#else
+    return NIL;
 #endif
-    return entry->rtekind == RTE_JOIN ? entry->joinaliasvars : NIL;
+}
+
+// The expressions that the columns of such an entry, or of a join, stand for.
+inline List *aliased_expressions(const RangeTblEntry *entry) {
+    return entry->rtekind == RTE_JOIN ? entry->joinaliasvars : grouped_expressions(entry);
+}
+
+// From version 18, a NOT NULL can be NOT VALID.
+inline bool has_valid_not_null(TupleDesc columns, AttrNumber number) {
+#if PG_VERSION_NUM >= 180000
+    return TupleDescCompactAttr(columns, number - 1)->attnullability == ATTNULLABLE_VALID;
+#else
+    return TupleDescAttr(columns, number - 1)->attnotnull;
+#endif
 }
 
 // Takes over the entries of `from`, with their privileges.

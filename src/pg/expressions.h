@@ -5,11 +5,15 @@
 
 extern "C" {
 #include "access/htup_details.h"
+#include "access/table.h"
+#include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
+#include "optimizer/optimizer.h"
 #include "parser/parse_clause.h"
 #include "parser/parse_oper.h"
 #include "parser/parsetree.h"
 #include "utils/lsyscache.h"
+#include "utils/rel.h"
 #include "utils/syscache.h"
 }
 
@@ -44,6 +48,22 @@ inline Node *null_test(const Node *value, NullTestType type) {
     return as_node(test);
 }
 
+inline Node *boolean_test(const Node *value, BoolTestType type) {
+    BooleanTest *test = makeNode(BooleanTest);
+    test->arg = as_expr(copy_of(value));
+    test->booltesttype = type;
+    test->location = -1;
+    return as_node(test);
+}
+
+inline Node *sublink(SubLinkType type, Query *query) {
+    SubLink *link = makeNode(SubLink);
+    link->subLinkType = type;
+    link->subselect = as_node(query);
+    link->location = -1;
+    return as_node(link);
+}
+
 inline Expr *or_null(Expr *test, const Node *value) {
     return make_orclause(list_of({test, null_test(value, IS_NULL)}));
 }
@@ -51,6 +71,7 @@ inline Expr *or_null(Expr *test, const Node *value) {
 inline Node *coalesce(Node *value, Node *otherwise) {
     CoalesceExpr *first = makeNode(CoalesceExpr);
     first->coalescetype = exprType(value);
+    first->coalescecollid = exprCollation(value);
     first->args = list_of({value, otherwise});
     first->location = -1;
     return as_node(first);
@@ -106,6 +127,16 @@ inline Query *select_from(const List *entries) {
     return query;
 }
 
+// Whether it only filters and projects, so that more of that can go into the query itself.
+inline bool only_scans(const Query *query) {
+    return !query->hasAggs && !query->hasWindowFuncs && !query->hasTargetSRFs &&
+           query->groupClause == NIL && query->groupingSets == NIL &&
+           query->havingQual == nullptr && query->distinctClause == NIL &&
+           query->sortClause == NIL && query->limitCount == nullptr &&
+           query->limitOffset == nullptr && query->setOperations == nullptr &&
+           !contain_volatile_functions(as_node(query->targetList));
+}
+
 inline RangeTblEntry *subquery_entry(Query *query, const char *alias) {
     RangeTblEntry *entry = makeNode(RangeTblEntry);
     entry->rtekind = RTE_SUBQUERY;
@@ -147,22 +178,20 @@ inline void set_column_list(RangeTblFunction *function, TupleDesc columns) {
     }
 }
 
-inline bool is_not_null_column(const RangeTblEntry *entry, AttrNumber number) {
-    HeapTuple column = entry->rtekind == RTE_RELATION && entry->relkind != RELKIND_FOREIGN_TABLE
-                           ? SearchSysCacheAttNum(entry->relid, number)
-                           : nullptr;
-    if (column == nullptr)
-        return false;
-    const bool not_null = reinterpret_cast<Form_pg_attribute>(GETSTRUCT(column))->attnotnull;
-    ReleaseSysCache(column);
-    return not_null;
+// Whether the entry reads tables that inherit from it, which need not keep its constraints.
+inline bool reads_children(const RangeTblEntry *entry) {
+    return entry->rtekind == RTE_RELATION && entry->inh &&
+           entry->relkind != RELKIND_PARTITIONED_TABLE && has_subclass(entry->relid);
 }
 
-// For an expression of a query without outer joins.
-inline bool is_never_null(const Query *query, const Node *value) {
-    const auto *var = reinterpret_cast<const Var *>(value);
-    return IsA(value, Var) && var->varlevelsup == 0 &&
-           is_not_null_column(rt_fetch(var->varno, query->rtable), var->varattno);
+inline bool is_not_null_column(const RangeTblEntry *entry, AttrNumber number) {
+    if (entry->rtekind != RTE_RELATION || entry->relkind == RELKIND_FOREIGN_TABLE || number < 1 ||
+        reads_children(entry))
+        return false;
+    Relation table = table_open(entry->relid, NoLock);
+    const bool not_null = has_valid_not_null(RelationGetDescr(table), number);
+    table_close(table, NoLock);
+    return not_null;
 }
 
 }  // namespace tpset::pg

@@ -99,6 +99,34 @@ bool any_node(const void *root, Test test) {
     return Walker::visit(as_node(root), &test);
 }
 
+// Calls visit(Node *) for the nodes just below one, which may be a query.
+template <typename Visit>
+void for_each_child(const Node *parent, Visit visit) {
+    const auto walk = as_walker([](Node *node, void *context) {
+        if (node != nullptr)
+            (*static_cast<Visit *>(context))(node);
+        return false;
+    });
+    if (IsA(parent, Query))
+        query_tree_walker(castNode(Query, as_node(parent)), walk, &visit, 0);
+    else
+        expression_tree_walker(as_node(parent), walk, &visit);
+}
+
+// Calls visit(Node *) for each node of an expression. It sees a subquery, but nothing within it.
+template <typename Visit>
+void at_own_level(const void *root, Visit visit) {
+    struct Walker {
+        static bool walk(Node *node, void *context) {
+            if (node == nullptr)
+                return false;
+            (*static_cast<Visit *>(context))(node);
+            return !IsA(node, Query) && expression_tree_walker(node, as_walker(walk), context);
+        }
+    };
+    Walker::walk(as_node(root), &visit);
+}
+
 // Calls visit(query, depth) for a query and all within it. It may change them.
 template <typename Visit>
 void for_each_query(Query *root, Visit visit) {

@@ -1,7 +1,7 @@
 #include "planner/bind.h"
 
 #include "analyzer/calls/result_columns.h"
-#include "analyzer/symbols.h"
+#include "algebra/symbols.h"
 #include "planner/join_keys.h"
 #include "planner/pair_join.h"
 #include "planner/plan_marks.h"
@@ -61,9 +61,37 @@ void check_parallel_hazard(PlannerInfo *root, const void *tree) {
         forbid_parallel_mode(root);
 }
 
+// Tells each entry for a Shared how far up its WITH query is. The tree's queries are planned below
+// `root`, and `root` or a level above it has that WITH query, unless the tree itself has.
+void find_shared(const PlannerInfo *root, Node *tree) {
+    Query *holder = pg::select_from(NIL);
+    holder->jointree->quals = tree;
+    pg::for_each_query(holder, [&](Query *level, int depth) {
+        for (RangeTblEntry *entry : pg::each<RangeTblEntry>(level->rtable)) {
+            if (!reads_shared(entry))
+                continue;
+            const auto has_it = [&](const Query *query) {
+                for (const CommonTableExpr *with : pg::each<CommonTableExpr>(query->cteList)) {
+                    if (strcmp(with->ctename, entry->ctename) == 0)
+                        return true;
+                }
+                return false;
+            };
+            entry->ctelevelsup = depth - 1;
+            if (IsA(tree, Query) && has_it(castNode(Query, tree)))
+                continue;
+            const PlannerInfo *above = root;
+            for (entry->ctelevelsup++; above != nullptr && !has_it(above->parse); entry->ctelevelsup++)
+                above = above->parent_root;
+            if (above == nullptr)
+                elog(ERROR, "WITH query \"%s\" is out of sight", entry->ctename);
+        }
+    });
+}
+
 class Binder {
   public:
-    Binder(PlannerInfo *root, const Algebra &algebra) : root_(root), algebra_(algebra) {}
+    Binder(PlannerInfo *root, const Lowered &algebra) : root_(root), algebra_(algebra) {}
 
     Sweep *bind(const Sweep &unbound) {
         CHECK_FOR_INTERRUPTS();
@@ -91,18 +119,24 @@ class Binder {
         if (expression == nullptr)
             return nullptr;
         Node *tree = pg::copy_of(pg::as_node(expression));
-        ChangeVarNodes(tree, analyzer::kUnbound, static_cast<int>(sweep->relation), 0);
+        ChangeVarNodes(tree, kUnbound, static_cast<int>(sweep->relation), 0);
         tree = with_values(tree, 0);
         check_parallel_hazard(root_, tree);
         return reinterpret_cast<T *>(eval_const_expressions(root_, tree));
     }
 
-  private:
+    // `levels_up` is 1 for the columns of a query, apart from it.
     template <typename T>
     T *with_values(const T *tree, int levels_up) const {
-        return analyzer::replace_symbols(tree, levels_up,
-                                         [&](int symbol) { return value_of(algebra_, symbol); });
+        Node *bound = replace_symbols(pg::as_node(tree), levels_up,
+                                      [&](int symbol) { return value_of(algebra_, symbol); });
+        Query *level = pg::select_from(NIL);
+        level->jointree->quals = bound;
+        find_shared(root_, levels_up > 0 ? pg::as_node(level) : bound);
+        return reinterpret_cast<T *>(bound);
     }
+
+  private:
 
     List *with_subplans(List *expressions, bool is_condition) const {
         List *planned = NIL;
@@ -135,24 +169,20 @@ class Binder {
     }
 
     PlannerInfo *root_;
-    const Algebra &algebra_;
+    const Lowered &algebra_;
 };
 
 }  // namespace
 
-int BoundCall::fact_behind(AttrNumber attribute) const {
-    return analyzer::fact_behind(result, sweep, attribute);
-}
-
-Node *value_of(const Algebra &algebra, int symbol) {
+Node *value_of(const Lowered &algebra, int symbol) {
     for (int i = 0; i < list_length(algebra.symbols); i++) {
-        if (analyzer::symbol_number(list_nth(algebra.symbols, i)) == symbol)
+        if (symbol_number(list_nth(algebra.symbols, i)) == symbol)
             return pg::nth<Node>(algebra.values, i);
     }
     elog(ERROR, "symbol %d has no value", symbol);
 }
 
-void note_dependencies(PlannerInfo *root, const Algebra &algebra) {
+void note_dependencies(PlannerInfo *root, const Lowered &algebra) {
     for (Query *query : pg::each<Query>(algebra.queries))
         depend_on(root, query);
 }
@@ -168,19 +198,27 @@ void check_tables(PlannerInfo *root, const List *queries) {
     rel->subroot = subquery_planner(root->glob, holder, root, false, 0, nullptr);
 }
 
-const BoundCall *bind(PlannerInfo *root, const RelOptInfo *rel, const Algebra &algebra) {
+const BoundCall *bind(PlannerInfo *root, const RelOptInfo *rel, const Lowered &algebra) {
     note_dependencies(root, algebra);
     check_tables(root, algebra.dissolved);
 
     Binder binder(root, algebra);
     BoundCall call = {rel->relid, binder.bind(*algebra.sweep), algebra.result, algebra.functions};
-    call.result.columns = palloc_array(analyzer::ResultColumn, call.result.tuple->natts);
+    call.result.columns = palloc_array(ResultColumn, call.result.tuple->natts);
     for (int i = 0; i < call.result.tuple->natts; i++) {
-        analyzer::ResultColumn &column = call.result.columns[i] = algebra.result.columns[i];
+        ResultColumn &column = call.result.columns[i] = algebra.result.columns[i];
         column.value = binder.over(call.sweep, column.value);
         column.check = binder.over(call.sweep, column.check);
     }
     return pg::allocated(call);
+}
+
+Query *bind(PlannerInfo *root, const Lowered &algebra, const Query *query) {
+    note_dependencies(root, algebra);
+    check_tables(root, algebra.dissolved);
+    Query *bound = Binder(root, algebra).with_values(query, 0);
+    check_parallel_hazard(root, bound);
+    return bound;
 }
 
 RelOptInfo *add_subquery(PlannerInfo *root, Query *query) {

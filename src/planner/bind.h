@@ -5,7 +5,7 @@
 // expressions and plans their subqueries.
 #pragma once
 
-#include "analyzer/algebra.h"
+#include "planner/sweep.h"
 #include "pg/expressions.h"
 
 extern "C" {
@@ -14,39 +14,29 @@ extern "C" {
 
 namespace tpset::planner {
 
-using analyzer::add_column;
-using analyzer::Algebra;
-using analyzer::column_at;
-using analyzer::expression_at;
-using analyzer::Operand;
-using analyzer::Sweep;
-using sweep::kLeft;
-using sweep::kRight;
-using sweep::Operation;
-using sweep::Side;
 
 // A copy of an algebra in which no symbol is left, each sweep's columns belong to an entry of the
 // range table, and joins have their keys.
 struct BoundCall {
     Index relation;  // the item in FROM
     const Sweep *sweep;
-    analyzer::Result result;
+    Result result;
     List *functions;
-
-    // The sweep's column if the attribute is a fact that no conversion can have changed, else 0.
-    int fact_behind(AttrNumber attribute) const;
 };
 
 // What the algebra has in the place of one of its symbols.
-Node *value_of(const Algebra &algebra, int symbol);
+Node *value_of(const Lowered &algebra, int symbol);
 
 // Makes the plan depend on what the algebra names.
-void note_dependencies(PlannerInfo *root, const Algebra &algebra);
+void note_dependencies(PlannerInfo *root, const Lowered &algebra);
 
 // Makes the plan lock the tables and views that `queries` name, and check their privileges.
 void check_tables(PlannerInfo *root, const List *queries);
 
-const BoundCall *bind(PlannerInfo *root, const RelOptInfo *rel, const Algebra &algebra);
+const BoundCall *bind(PlannerInfo *root, const RelOptInfo *rel, const Lowered &algebra);
+
+// The same for a query over the algebra's parameters, which is to be planned below `root`.
+Query *bind(PlannerInfo *root, const Lowered &algebra, const Query *query);
 
 // A query as a subquery of `root`, outside its join tree.
 RelOptInfo *add_subquery(PlannerInfo *root, Query *query);

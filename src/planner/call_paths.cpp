@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
+#include "algebra/walk.h"
 #include "analyzer/calls/row_types.h"
 #include "planner/costs.h"
 #include "planner/create_plan.h"
-#include "planner/filters.h"
 #include "planner/partitions.h"
 #include "planner/result_order.h"
+#include "planner/variant.h"
 
 extern "C" {
 #include "optimizer/clauses.h"
@@ -23,75 +24,74 @@ constexpr int kMaxParameterizations = 4;
 
 class CallPaths {
   public:
-    CallPaths(PlannerInfo *root, RelOptInfo *rel, const BoundCall *call)
-        : root_(root),
-          rel_(rel),
-          call_(call),
-          sweep_(call->sweep),
-          own_order_(own_order(root, rel, *call)),
-          wanted_order_(order_for_query(root, rel, *call)) {
-        for (RestrictInfo *clause : pg::each<RestrictInfo>(rel->baserestrictinfo)) {
-            Node *filter = filter_over_sweep(*call_, clause);
-            if (filter != nullptr)
-                filters_ = lappend(filters_, filter);
-            List *&clauses =
-                filter != nullptr && is_absorbed(sweep_, filter) ? absorbed_ : remaining_;
-            clauses = lappend(clauses, clause);
-        }
-    }
+    CallPaths(PlannerInfo *root, RelOptInfo *rel, const Algebra &algebra)
+        : root_(root), rel_(rel), algebra_(algebra), whole_(root, rel, algebra, rel->baserestrictinfo, rel->lateral_relids) {}
 
     void add_all() {
-        const Choices whole = plan_sweep(root_, sweep_, filters_, {rel_->lateral_relids, -1});
-        expose_statistics(rel_, call_, whole.native);
-        rel_->tuples = whole.native->estimate.rows;
-        selectivity_ = clauselist_selectivity(root_, remaining_, 0, JOIN_INNER, nullptr);
+        const List *remaining = list_difference_ptr(rel_->baserestrictinfo, whole_.absorbed);
+        rel_->pathlist = rel_->partial_pathlist = rel_->ppilist = NIL;
+        if (whole_.call != nullptr)
+            expose_statistics(rel_, whole_.call, whole_.choices.native);
+        rel_->tuples = whole_.rows();
+        selectivity_ = clauselist_selectivity(root_, const_cast<List *>(remaining), 0, JOIN_INNER, nullptr);
         set_row_estimate(root_, rel_, clamp_row_est(rel_->tuples * selectivity_));
+
         // A UNION ALL has decided against workers before it comes to the paths of its branches.
         rel_->consider_parallel = rel_->reloptkind == RELOPT_BASEREL &&
                                   root_->glob->parallelModeOK && rel_->lateral_relids == nullptr &&
                                   is_parallel_safe(root_, pg::as_node(rel_->baserestrictinfo)) &&
                                   is_parallel_safe(root_, pg::as_node(rel_->reltarget->exprs)) &&
                                   conversions_are_parallel_safe();
-        rel_->pathlist = rel_->partial_pathlist = rel_->ppilist = NIL;
+        if (whole_.call != nullptr)
+            add_sweeps();
+        else
+            add_path(rel_, sized(whole_.cheapest_path(), rel_->lateral_relids));
 
-        if (const int partitions = common_partitions(root_, sweep_, filters_); partitions > 0) {
-            add_partitionwise(partitions);
-            if (!sorts_an_operand(whole.native) || own_order_.pathkeys != NIL)
-                add_path(rel_, custom_path(whole.native, rel_->lateral_relids));
-        } else {
-            add_serial(whole, rel_->lateral_relids);
-            if (rel_->consider_parallel && whole.parallel != nullptr && whole.parallel->workers > 0)
-                add_partial_path(rel_, custom_path(whole.parallel, nullptr));
-        }
-        add_ordered(whole.tuned);
-        if (whole.has_index && rel_->reloptkind == RELOPT_BASEREL)
+        if (is_volatile(algebra_.top))
+            evaluate_once();
+        else if (whole_.choices.has_index && rel_->reloptkind == RELOPT_BASEREL)
             add_parameterized();
     }
 
   private:
     bool conversions_are_parallel_safe() const {
-        return std::all_of(call_->result.columns,
-                           call_->result.columns + call_->result.tuple->natts,
-                           [&](const analyzer::ResultColumn &column) {
-                               return is_parallel_safe(root_, column.value) &&
-                                      is_parallel_safe(root_, column.check);
-                           });
+        for (const Output *output : pg::each<Output>(algebra_.outputs)) {
+            if (output->value != output->source && !is_parallel_safe(root_, pg::as_node(pg::list_of({output->value, output->check}))))
+                return false;
+        }
+        return true;
     }
 
-    void add_serial(const Choices &choices, Relids outer) {
-        for (const SweepPath *path : {choices.tuned, choices.native}) {
+    void add_sweeps() {
+        const Choices &choices = whole_.choices;
+        own_order_ = own_order(root_, rel_, *whole_.call);
+        wanted_order_ = order_for_query(root_, rel_, *whole_.call);
+        if (const int partitions = common_partitions(root_, whole_.call->sweep); partitions > 0) {
+            add_partitionwise(partitions);
+            if (!sorts_an_operand(choices.native) || own_order_.pathkeys != NIL)
+                add_path(rel_, custom_path(whole_, choices.native));
+        } else {
+            add_serial(whole_);
+            if (rel_->consider_parallel && choices.parallel != nullptr && choices.parallel->workers > 0)
+                add_partial_path(rel_, custom_path(whole_, choices.parallel));
+        }
+        add_ordered(choices.tuned);
+    }
+
+    void add_serial(const Variant &variant) {
+        for (const SweepPath *path : {variant.choices.tuned, variant.choices.native}) {
             if (path != nullptr)
-                add_path(rel_, custom_path(path, outer));
+                add_path(rel_, custom_path(variant, path));
         }
     }
 
     // The native path may read an index that is slow, and knows no other collation or direction.
     void add_ordered(const SweepPath *tuned) {
-        if (tuned == nullptr || tuned->sweep != sweep_ || wanted_order_.pathkeys == NIL)
+        if (tuned == nullptr || tuned->sweep != whole_.call->sweep || wanted_order_.pathkeys == NIL)
             return;
         if (wanted_order_.orderings != NIL || !keys_ascend(tuned))
             tuned = with_ascending_keys(root_, tuned, wanted_order_.orderings);
-        add_path(rel_, custom_path(tuned, rel_->lateral_relids));
+        add_path(rel_, custom_path(whole_, tuned));
     }
 
     void add_partitionwise(int partitions) {
@@ -99,22 +99,17 @@ class CallPaths {
         bool parallel_safe = true;
         int workers = 0;
         for (int partition = 0; partition < partitions; partition++) {
-            const Choices choices =
-                plan_sweep(root_, sweep_, filters_, {rel_->lateral_relids, partition});
-            Path *part = custom_path(choices.cheapest(), rel_->lateral_relids);
+            const Choices choices = plan_sweep(root_, whole_.call->sweep, {rel_->lateral_relids, partition});
+            Path *part = custom_path(whole_, choices.cheapest());
             parts = lappend(parts, part);
             parallel_safe &= part->parallel_safe;
             workers += choices.parallel != nullptr ? choices.parallel->workers : 0;
         }
-        add_path(rel_, &create_append_path(root_, rel_, parts, NIL, NIL, rel_->lateral_relids, 0,
-                                           false, -1)
-                            ->path);
+        add_path(rel_, &create_append_path(root_, rel_, parts, NIL, NIL, rel_->lateral_relids, 0, false, -1)->path);
 
         workers = std::min({workers, partitions, max_parallel_workers_per_gather});
         if (parallel_safe && workers > 0 && enable_parallel_append)
-            add_partial_path(rel_, &create_append_path(root_, rel_, list_copy(parts), NIL, NIL,
-                                                       nullptr, workers, true, -1)
-                                        ->path);
+            add_partial_path(rel_, &create_append_path(root_, rel_, list_copy(parts), NIL, NIL, nullptr, workers, true, -1)->path);
     }
 
     // For the inner side of a nested loop: a join clause on a fact becomes a filter in the leaves.
@@ -126,37 +121,37 @@ class CallPaths {
                 bms_is_member(i, rel_->lateral_referencers) ||
                 !have_relevant_joinclause(root_, rel_, other))
                 continue;
-
             Relids outer = bms_union(other->relids, rel_->lateral_relids);
-            List *filters = list_copy(filters_);
-            for (const RestrictInfo *clause : pg::each<RestrictInfo>(
-                     get_baserel_parampathinfo(root_, rel_, outer)->ppi_clauses)) {
-                if (Node *filter = filter_over_sweep(*call_, clause))
-                    filters = lappend(filters, filter);
-            }
-            if (list_length(filters) > list_length(filters_)) {
-                add_serial(plan_sweep(root_, sweep_, filters, {outer, -1}), outer);
+            const List *joining = get_baserel_parampathinfo(root_, rel_, outer)->ppi_clauses;
+            if (has_filter_on_facts(rel_, algebra_, joining)) {
+                add_serial(Variant(root_, rel_, algebra_, list_concat_copy(rel_->baserestrictinfo, joining), outer));
                 added++;
             }
         }
     }
 
-    Path *custom_path(const SweepPath *chosen, Relids outer) const {
-        const Estimate &estimate = chosen->estimate;
-        Path *path = make_custom_path(root_, rel_, {chosen, call_, absorbed_}, remaining_);
+    // As for a function in FROM, a join that reads the rows again gets the same ones.
+    void evaluate_once() const {
+        if (bms_membership(root_->all_baserels) != BMS_MULTIPLE || rel_->lateral_relids != nullptr)
+            return;
+        for (Path *path : pg::each<Path>(std::exchange(rel_->pathlist, NIL)))
+            add_path(rel_, &create_material_path(rel_, path)->path);
+    }
+
+    Path *sized(Path *path, Relids outer) const {
         path->param_info = get_baserel_parampathinfo(root_, rel_, outer);
-        path->rows = clamp_row_est(estimate.rows * selectivity_);
+        path->rows = clamp_row_est(path->rows * selectivity_);
         if (path->param_info != nullptr)
             path->rows = std::min(path->rows, path->param_info->ppi_rows);
-        path->pathkeys = pathkeys_of(chosen);
         return path;
     }
 
-    // A join by way of pairs is another sweep, with other keys.
-    List *pathkeys_of(const SweepPath *path) const {
-        if (path->sweep != sweep_ || path->parallel || !keys_ascend(path))
-            return NIL;
-        return path->orderings == NIL ? own_order_.pathkeys : wanted_order_.pathkeys;
+    Path *custom_path(const Variant &variant, const SweepPath *chosen) const {
+        Path *path = sized(variant.path_of(chosen), variant.outer);
+        // A join by way of pairs is another sweep, with other keys.
+        if (chosen->sweep == variant.call->sweep && !chosen->parallel && keys_ascend(chosen))
+            path->pathkeys = chosen->orderings == NIL ? own_order_.pathkeys : wanted_order_.pathkeys;
+        return path;
     }
 
     static bool keys_ascend(const SweepPath *path) {
@@ -166,28 +161,20 @@ class CallPaths {
 
     PlannerInfo *root_;
     RelOptInfo *rel_;
-    const BoundCall *call_;
-    const Sweep *sweep_;
-    ResultOrder own_order_;
-    ResultOrder wanted_order_;
-    List *filters_ = NIL;    // over the sweep's columns
-    List *absorbed_ = NIL;   // RestrictInfos
-    List *remaining_ = NIL;  // likewise
+    const Algebra &algebra_;
+    const Variant whole_;
+    ResultOrder own_order_ = {};
+    ResultOrder wanted_order_ = {};
     Selectivity selectivity_ = 1;
 };
 
 // The statement's Vars have the types that the first operand had when it was parsed.
-void check_parsed_columns(const RelOptInfo *rel, const analyzer::Result &result) {
-    List *read = list_copy(rel->reltarget->exprs);
-    for (const RestrictInfo *clause : pg::each<RestrictInfo>(rel->baserestrictinfo))
-        read = lappend(read, clause->clause);
-    for (const Var *var :
-         pg::each<Var>(pull_var_clause(pg::as_node(read), PVC_RECURSE_PLACEHOLDERS))) {
+void check_parsed_columns(const RelOptInfo *rel, const Algebra &algebra) {
+    for (const Var *var : pg::each<Var>(columns_read(rel))) {
         const int index = var->varattno - 1;
-        if (static_cast<Index>(var->varno) == rel->relid && index >= 0 &&
-            (index >= result.tuple->natts || result.columns[index].source == 0 ||
-             TupleDescAttr(result.tuple, index)->atttypid != var->vartype ||
-             TupleDescAttr(result.tuple, index)->attcollation != var->varcollid))
+        if (index >= 0 && (index >= algebra.tuple->natts || pg::nth<Output>(algebra.outputs, index)->source == nullptr ||
+             TupleDescAttr(algebra.tuple, index)->atttypid != var->vartype ||
+             TupleDescAttr(algebra.tuple, index)->attcollation != var->varcollid))
             analyzer::refuse_stale_statement(psprintf(
                 "Column %d of an operand has been dropped, or has another type.", var->varattno));
     }
@@ -195,9 +182,9 @@ void check_parsed_columns(const RelOptInfo *rel, const analyzer::Result &result)
 
 }  // namespace
 
-void set_call_paths(PlannerInfo *root, RelOptInfo *rel, const BoundCall *call) {
-    check_parsed_columns(rel, call->result);
-    CallPaths(root, rel, call).add_all();
+void set_call_paths(PlannerInfo *root, RelOptInfo *rel, const Algebra &algebra) {
+    check_parsed_columns(rel, algebra);
+    CallPaths(root, rel, algebra).add_all();
 }
 
 void set_row_estimate(PlannerInfo *root, RelOptInfo *rel, double rows) {

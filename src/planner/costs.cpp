@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analyzer/call.h"
 #include "core/sort/exchange.h"
 #include "planner/overlap.h"
 #include "planner/pair_join.h"
@@ -177,7 +178,7 @@ bool find_statistics(PlannerInfo *root, RangeTblEntry *entry, AttrNumber attribu
             !analyzer::as_call(pg::nth<RangeTblFunction>(entry->functions, 0)->funcexpr))
             continue;
         const auto *known = static_cast<const Statistics *>(rel->fdw_private);
-        const int column = known->call->fact_behind(attribute);
+        const int column = fact_behind(known->call->result, attribute);
         if (column != 0 && examine_fact(root, known->path, column, data))
             return true;
     }

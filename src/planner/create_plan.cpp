@@ -17,8 +17,6 @@ extern "C" {
 namespace tpset::planner {
 namespace {
 
-using analyzer::ResultColumn;
-using analyzer::Roles;
 using executor::LawaSpec;
 
 List *vars_in(const void *expressions) {
@@ -121,12 +119,14 @@ class ScanColumns {
 };
 
 List *own_spec(const Sweep *sweep) {
-    const analyzer::Aggregation *aggregation = sweep->aggregation;
+    const Aggregation *aggregation = sweep->aggregation;
+    if (sweep->node != nullptr)
+        return pg::copy_of(sweep->spec);
     if (aggregation == nullptr)
         return executor::pack(LawaSpec{sweep->operation, sweep->keeps_duplicates});
     return executor::pack(executor::AggregateSpec{
         pg::copy_of(aggregation->aggregates), aggregation->expected, aggregation->shown,
-        aggregation->grouped, sweep->operands[kLeft]->uncertain()});
+        aggregation->grouped, sweep->operands[kLeft]->uncertain(), aggregation->keeps_spelling});
 }
 
 class Builder {
@@ -135,7 +135,7 @@ class Builder {
 
     // `call` is for the top node only.
     CustomScan *sweep_node(const SweepPath &path, List *target_list, List *quals,
-                           const BoundCall *call, bool leads) {
+                           const BoundCall *call, bool leads, const List *notes = NIL) {
         check_stack_depth();
         const Sweep *sweep = path.sweep;
         ScanColumns columns(sweep, call);
@@ -150,14 +150,14 @@ class Builder {
                                     columns.sources,
                                     columns.checked_names,
                                     leads,
-                                    describe_sweep(sweep, columns.sources)};
+                                    list_concat(describe_sweep(sweep, columns.sources), notes)};
         for (size_t i = 0; i < path.all_inputs().size(); i++) {
             const auto side = static_cast<Side>(i);
             spec.layouts = lappend(spec.layouts, executor::pack(layout_of(path, side)));
             node->custom_plans = lappend(node->custom_plans, input(path, side));
         }
 
-        node->methods =
+        node->methods = sweep->node != nullptr ? sweep->node :
             sweep->aggregation != nullptr ? &executor::kAggregateMethods : &executor::kLawaMethods;
         node->flags = CUSTOMPATH_SUPPORT_PROJECTION;
         node->scan.plan.targetlist = target_list;
@@ -200,7 +200,7 @@ class Builder {
 Plan *make_plan(PlannerInfo *root, RelOptInfo * /*rel*/, CustomPath *path, List *target_list,
                 List *clauses, List *leaf_plans) {
     const auto *details = pg::nth<PathDetails>(path->custom_private, 0);
-    List *quals = extract_actual_clauses(details->call == nullptr
+    List *quals = extract_actual_clauses(details->call == nullptr || details->is_fed
                                              ? details->join_clauses
                                              : list_difference_ptr(clauses, details->absorbed),
                                          false);
@@ -209,7 +209,7 @@ Plan *make_plan(PlannerInfo *root, RelOptInfo * /*rel*/, CustomPath *path, List 
     List *wanted =
         target_list != NIL ? target_list : make_tlist_from_pathtarget(path->path.pathtarget);
     CustomScan *node =
-        Builder(root, leaf_plans).sweep_node(*details->path, wanted, quals, details->call, true);
+        Builder(root, leaf_plans).sweep_node(*details->path, wanted, quals, details->call, true, details->notes);
     node->scan.plan.targetlist = target_list;
     return &node->scan.plan;
 }

@@ -2,7 +2,8 @@
 
 #include "analyzer/analyze.h"
 #include "analyzer/calls/row_types.h"
-#include "analyzer/reference.h"
+#include "planner/reference.h"
+#include "rewrite/passes.h"
 
 extern "C" {
 #include "catalog/pg_collation.h"
@@ -21,7 +22,6 @@ extern "C" {
 namespace tpset::planner {
 namespace {
 
-using analyzer::Algebra;
 using analyzer::as_call;
 using analyzer::Call;
 
@@ -40,7 +40,7 @@ struct Flattened {
                 add(*inner);
                 continue;
             }
-            if (analyzer::pointee(argument) != nullptr)
+            if (pointee(argument) != nullptr)
                 ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
                         errmsg("%s must stand alone in FROM", call.name));
             if (i < call.operand_count && IsA(argument, Const))
@@ -144,12 +144,12 @@ Query *query_over(FuncExpr *call, TupleDesc columns, const analyzer::Scope &scop
     function->funcexpr = pg::as_node(call);
     if (call->funcresulttype == RECORDOID)
         pg::set_column_list(function, columns);
-    const Algebra algebra = analyzer::analyze(*as_call(function->funcexpr), function, scope);
+    const Algebra algebra = rewrite::simplified(analyzer::analyze(*as_call(function->funcexpr), function, scope));
 
-    Query *query = pg::select_from(pg::list_of({analyzer::reference_to(algebra)}));
+    Query *query = pg::select_from(pg::list_of({reference_to(algebra)}));
     for (int i = 0; i < columns->natts; i++) {
         const FormData_pg_attribute *column = TupleDescAttr(columns, i);
-        analyzer::add_column(query->targetList,
+        add_column(query->targetList,
                              column->attisdropped
                                  ? pg::as_node(makeNullConst(INT4OID, -1, InvalidOid))
                                  : pg::as_node(makeVar(1, column->attnum, column->atttypid,
@@ -173,7 +173,7 @@ FuncExpr *deferred_call(const Call &call, const analyzer::Scope &scope) {
     const Const *shape = makeConst(OIDARRAYOID, -1, InvalidOid, -1,
                                    makeArrayResult(flat.shape, CurrentMemoryContext), false, false);
     FuncExpr *deferred = makeFuncExpr(
-        analyzer::Extension{call.expression->funcid}.function(
+        Extension{call.expression->funcid}.function(
             "tp_deferred", {ANYELEMENTOID, OIDARRAYOID, RECORDOID}),
         type, pg::list_of({makeNullConst(type, -1, InvalidOid), shape, flat.arguments}), InvalidOid,
         InvalidOid, COERCE_EXPLICIT_CALL);

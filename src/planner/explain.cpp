@@ -43,7 +43,7 @@ void add_role(List *&properties, const Sweep *sweep, const char *label, Columns 
 
 List *describe_sweep(const Sweep *sweep, const List *sources) {
     List *properties = NIL;
-    if (sweep->aggregation == nullptr)
+    if (sweep->aggregation == nullptr && sweep->node == nullptr)
         add_property(properties, "Operation", meaning_of(sweep->operation).name);
     add_property(properties, "Duplicates", sweep->keeps_duplicates ? "kept" : "");
     add_role(properties, sweep, sweep->aggregation != nullptr ? "Group Key" : "Fact",
@@ -54,6 +54,9 @@ List *describe_sweep(const Sweep *sweep, const List *sources) {
              [](const Operand &operand) { return one_or_none(operand.roles.lineage); });
     add_role(properties, sweep, "Probability",
              [](const Operand &operand) { return one_or_none(operand.roles.probability); });
+    for (const Operand *operand : sweep->all_operands())
+        add_property(properties, operand == sweep->operands[kLeft] ? "Tables" : "Right Tables",
+                     operand->tables != nullptr ? operand->tables : "");
     if (is_join(sweep->operation)) {
         add_role(properties, sweep, "Join Key",
                  [](const Operand &operand) { return operand.keys; });

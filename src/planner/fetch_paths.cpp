@@ -1,6 +1,6 @@
 #include "planner/fetch_paths.h"
 
-#include "analyzer/reference.h"
+#include "planner/reference.h"
 #include "executor/nodes/fetch_spec.h"
 #include "planner/call_paths.h"
 #include "planner/citus/shipping.h"
@@ -36,7 +36,7 @@ class Request {
   public:
     Request(const RelOptInfo *rel, const Fetched &fetched, List *values)
         : rel_(rel), fetched_(fetched), given_(values) {
-        query_ = only_scans(fetched.query) ? pg::copy_of(fetched.query)
+        query_ = pg::only_scans(fetched.query) ? pg::copy_of(fetched.query)
                                            : select_all(pg::copy_of(fetched.query), "operand");
         query_ = pg::mutated(query_, [&](Node *node, int /*depth*/) {
             return is_outer_value(node) ? parameter_for(node) : nullptr;
@@ -111,8 +111,8 @@ class Request {
 
     Node *parameter_for(Node *value) {
         for (int i = 0; i < list_length(fetched_.symbols); i++) {
-            if (analyzer::symbol_number(list_nth(fetched_.symbols, i)) ==
-                analyzer::symbol_number(value))
+            if (symbol_number(list_nth(fetched_.symbols, i)) ==
+                symbol_number(value))
                 return parameter_for_value(pg::nth<Node>(given_, i));
         }
         return parameter_for_value(value);
@@ -168,10 +168,10 @@ constexpr int kOwnArguments = 3;
 
 }  // namespace
 
-Query *fetching(const analyzer::Extension &extension, Query *query, bool is_remote) {
+Query *fetching(const Extension &extension, Query *query, bool is_remote) {
     List *symbols = NIL;
     pg::any_node(query, [&](Node *node) {
-        if (analyzer::symbol_number(node) != 0)
+        if (symbol_number(node) != 0)
             symbols = list_append_unique(symbols, pg::copy_of(node));
         return false;
     });
@@ -180,7 +180,7 @@ Query *fetching(const analyzer::Extension &extension, Query *query, bool is_remo
     RangeTblFunction *function = makeNode(RangeTblFunction);
     function->funcexpr = pg::function_call(
         extension.function("tp_deferred", {ANYELEMENTOID, OIDARRAYOID, RECORDOID}), RECORDOID,
-        {analyzer::make_pointer(fetched), makeNullConst(OIDARRAYOID, -1, InvalidOid),
+        {make_pointer(fetched), makeNullConst(OIDARRAYOID, -1, InvalidOid),
          makeNullConst(RECORDOID, -1, InvalidOid)});
     FuncExpr *call = castNode(FuncExpr, function->funcexpr);
     call->args = list_concat(call->args, pg::copy_of(symbols));
@@ -202,7 +202,7 @@ bool set_fetch_paths(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *en
     const List *arguments =
         IsA(function, FuncExpr) ? reinterpret_cast<const FuncExpr *>(function)->args : NIL;
     const void *target =
-        arguments == NIL ? nullptr : analyzer::pointee(pg::nth<Node>(arguments, 0));
+        arguments == NIL ? nullptr : pointee(pg::nth<Node>(arguments, 0));
     if (target == nullptr || analyzer::as_call(function))
         return false;
     set_fetch_paths(root, rel, *static_cast<const Fetched *>(target),

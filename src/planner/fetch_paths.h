@@ -14,7 +14,7 @@ struct Fetched {
 
 // SELECT * FROM a function that stands for `query`, and hides it from every planner. Like a sweep's
 // reference, it holds a pointer, and must not outlive the planning.
-Query *fetching(const analyzer::Extension &extension, Query *query, bool is_remote);
+Query *fetching(const Extension &extension, Query *query, bool is_remote);
 
 // The paths of that function. False for any other entry.
 bool set_fetch_paths(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *entry);

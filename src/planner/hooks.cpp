@@ -4,12 +4,13 @@
 // call inside another in FROM. Their support function loads this library while the planner
 // simplifies them, and so with nothing preloaded this hook sees each function in FROM:
 //
-//     call -> algebra (analyzer/) -> other_planners.h -> bind.h
-//          -> sweep_paths.h, call_paths.h -> create_plan.h
+//     call -> analyzer/ -> rewrite/ -> lowering.h -> bind.h -> sweep_paths.h -> create_plan.h
+//
+// README.md in this folder follows a query through these stages.
 #include "planner/hooks.h"
 
 #include "analyzer/analyze.h"
-#include "analyzer/reference.h"
+#include "planner/reference.h"
 #include "planner/call_paths.h"
 #include "planner/citus/statement.h"
 #include "planner/costs.h"
@@ -19,6 +20,7 @@
 #include "planner/overlap_join.h"
 #include "planner/plan_marks.h"
 #include "planner/scope.h"
+#include "rewrite/passes.h"
 
 extern "C" {
 #include "optimizer/optimizer.h"
@@ -77,11 +79,11 @@ std::optional<Algebra> algebra_of(const PlannerInfo *root, const RangeTblEntry *
     const std::optional<Call> call = as_call(function->funcexpr);
     if (!call || list_length(entry->functions) > 1 || entry->funcordinality)
         return std::nullopt;
-    if (std::optional<Algebra> known = analyzer::referred_to(*call))
+    if (std::optional<Algebra> known = referred_to(*call))
         return known;
     if (!analyzer::can_analyze(*call) || may_name_transition_table(*call))
         return std::nullopt;
-    return analyzer::analyze(*call, function, scope_of(root, *call));
+    return rewrite::simplified(analyzer::analyze(*call, function, scope_of(root, *call)));
 }
 
 void set_function_paths(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *entry) {
@@ -92,7 +94,7 @@ void set_function_paths(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry 
     if (!algebra)
         defer_calls(root, rel, entry);
     else if (!set_shardwise_paths(root, rel, *algebra))
-        set_call_paths(root, rel, bind(root, rel, with_other_planners(root, *algebra)));
+        set_call_paths(root, rel, *algebra);
 }
 
 void set_paths(PlannerInfo *root, RelOptInfo *rel, Index relation, RangeTblEntry *entry) {

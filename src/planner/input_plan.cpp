@@ -63,8 +63,8 @@ executor::Layout layout_of(const SweepPath &path, Side side) {
         side == kLeft || meaning_of(sweep->operation).pairs || sweep->condition != NIL;
     if (is_join(sweep->operation) && needs_facts)
         layout.facts = operand.roles.facts;
-    if (sweep->aggregation != nullptr)
-        layout.facts = sweep->aggregation->inputs;
+    if (operand.others != NIL)
+        layout.facts = list_concat_copy(layout.facts, operand.others);
     for (const TargetEntry *column : pg::each<TargetEntry>(operand.columns))
         layout.column_names = lappend(layout.column_names, makeString(column->resname));
     return layout;

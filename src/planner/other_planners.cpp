@@ -1,11 +1,13 @@
 #include "planner/other_planners.h"
 
-#include "analyzer/symbols.h"
+#include "algebra/symbols.h"
 #include "planner/citus/calls.h"
 #include "planner/citus/catalog.h"
 #include "planner/citus/placement.h"
 #include "planner/fetch_paths.h"
+#include "planner/lowering.h"
 #include "planner/subqueries.h"
+#include "rewrite/passes.h"
 
 extern "C" {
 #include "optimizer/optimizer.h"
@@ -21,7 +23,7 @@ char *plan_text(const PlannedStmt *plan) {
 bool is_special(const Query *query) {
     // A parameter without a value hides nothing from the plan, as a constant might.
     const Query *open = pg::mutated(query, [](Node *node, int /*depth*/) {
-        const int symbol = analyzer::symbol_number(node);
+        const int symbol = symbol_number(node);
         return symbol != 0 ? make_parameter(PG_UINT16_MAX + symbol, node) : nullptr;
     });
     const char *text = "operand of a tp_ call";
@@ -32,7 +34,7 @@ bool is_special(const Query *query) {
 class Router {
   public:
     // `algebra` learns of the calls that its queries turn out to have.
-    Router(PlannerInfo *root, Algebra &algebra, bool citus_only)
+    Router(PlannerInfo *root, Lowered &algebra, bool citus_only)
         : root_(root), algebra_(algebra), citus_only_(citus_only) {}
 
     Sweep *route(const Sweep &given) {
@@ -154,7 +156,7 @@ class Router {
     }
 
     PlannerInfo *root_;
-    Algebra &algebra_;
+    Lowered &algebra_;
     bool citus_only_;
     bool fetches_ = false;
 };
@@ -177,10 +179,10 @@ bool reads_columns(const RelOptInfo *rel, const Query *query) {
 
 }  // namespace
 
-Algebra with_other_planners(PlannerInfo *root, const Algebra &algebra) {
+Lowered with_other_planners(PlannerInfo *root, const Lowered &algebra) {
     if (planner_hook == nullptr)
         return algebra;
-    Algebra routed = algebra;
+    Lowered routed = algebra;
     Router router(root, routed, false);
     routed.sweep = router.route(*algebra.sweep);
     if (router.fetches())
@@ -188,8 +190,21 @@ Algebra with_other_planners(PlannerInfo *root, const Algebra &algebra) {
     return routed;
 }
 
-bool set_shardwise_paths(PlannerInfo *root, RelOptInfo *rel, const Algebra &algebra) {
-    Algebra whole = algebra;
+Query *with_other_planners(PlannerInfo *root, Lowered &algebra, Query *query) {
+    if (planner_hook == nullptr)
+        return query;
+    Router router(root, algebra, false);
+    query = router.route_parts(citus::with_tables_in_sight(root, query));
+    if (router.fetches())
+        lock_tables(root, algebra.queries);
+    return query;
+}
+
+bool set_shardwise_paths(PlannerInfo *root, RelOptInfo *rel, const Algebra &given) {
+    const Lowered algebra = citus::is_in_use() ? lower(rewrite::restricted(given)) : Lowered{};
+    if (algebra.sweep == nullptr)
+        return false;
+    Lowered whole = algebra;
     Query *query = citus::result_query(root, whole, algebra);
     if (query == nullptr || !citus::has_table(query) || !citus::can_fetch(query) ||
         !reads_columns(rel, query))
@@ -201,7 +216,7 @@ bool set_shardwise_paths(PlannerInfo *root, RelOptInfo *rel, const Algebra &alge
     return true;
 }
 
-Query *without_citus_tables(PlannerInfo *root, Algebra &host, Query *statement) {
+Query *without_citus_tables(PlannerInfo *root, Lowered &host, Query *statement) {
     return Router(root, host, true).route_parts(statement);
 }
 

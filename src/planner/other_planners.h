@@ -12,12 +12,15 @@
 namespace tpset::planner {
 
 // A copy in which no special table is left.
-Algebra with_other_planners(PlannerInfo *root, const Algebra &algebra);
+Lowered with_other_planners(PlannerInfo *root, const Lowered &algebra);
+
+// The same for a query over the algebra's parameters.
+Query *with_other_planners(PlannerInfo *root, Lowered &algebra, Query *query);
 
 // Makes the paths of a call that Citus's workers can run as a whole. False if they cannot.
 bool set_shardwise_paths(PlannerInfo *root, RelOptInfo *rel, const Algebra &algebra);
 
 // The same for Citus's tables in a statement, which is then none of Citus's business.
-Query *without_citus_tables(PlannerInfo *root, Algebra &host, Query *statement);
+Query *without_citus_tables(PlannerInfo *root, Lowered &host, Query *statement);
 
 }  // namespace tpset::planner

@@ -1,13 +1,16 @@
 #include "planner/overlap_join.h"
 
+#include "algebra/equalities.h"
 #include "planner/create_plan.h"
 #include "planner/join_keys.h"
 #include "planner/overlap.h"
 
 extern "C" {
+#include "catalog/pg_operator.h"
 #include "nodes/supportnodes.h"
 #include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
+#include "optimizer/plancat.h"
 #include "optimizer/tlist.h"
 #include "utils/lsyscache.h"
 
@@ -129,17 +132,13 @@ class OverlapJoin {
     }
 
     bool take_as_key(const Sweep *sweep, const RestrictInfo *clause) const {
-        const auto *equality = reinterpret_cast<const OpExpr *>(clause->clause);
-        Node *sides[2] = {};
-        if (!is_opclause(equality) || list_length(equality->args) != 2 ||
-            !split(equality->args, sides))
+        const Equality *equality = as_equality(pg::as_node(clause->clause));
+        Node *keys[2] = {};
+        if (equality == nullptr || !split(pg::list_of({equality->key(0), equality->key(1)}), keys))
             return false;
-        const Oid type = key_type(equality);
-        for (const Side side : sweep::kSides) {
-            if (OidIsValid(type))
-                add_key(sweep->operands[side], as_key(equality, sides[side], type), true);
-        }
-        return OidIsValid(type);
+        for (const Side side : sweep::kSides)
+            add_key(sweep->operands[side], keys[side], equality->strict);
+        return true;
     }
 
     LeafPaths leaf_paths(const Sweep *sweep, Side side) const {
@@ -170,6 +169,17 @@ void set_join_paths(PlannerInfo *root, RelOptInfo *joined, RelOptInfo *outer, Re
         next_hook(root, joined, outer, inner, type, extra);
 }
 
+// An index finds the rows by &&. It passes over a NULL time, as any filter may over a bad row.
+List *index_condition(SupportRequestIndexCondition *asked) {
+    const List *times = castNode(FuncExpr, asked->node)->args;
+    Node *other = pg::nth<Node>(times, 1 - asked->indexarg);
+    if (!op_in_opfamily(OID_RANGE_OVERLAP_OP, asked->opfamily) ||
+        !is_pseudo_constant_for_index(asked->root, other, asked->index))
+        return NIL;
+    asked->lossy = false;
+    return pg::list_of({pg::comparison(OID_RANGE_OVERLAP_OP, pg::nth<Node>(times, asked->indexarg), other)});
+}
+
 bool is_joined_on_a_key(PlannerInfo *root, const List *times) {
     Relids both = pull_varnos(root, pg::as_node(times));
     for (const EquivalenceClass *equal : pg::each<EquivalenceClass>(root->eq_classes)) {
@@ -187,9 +197,16 @@ void install_join_hook() {
 }
 
 Node *support_overlaps(Node *request) {
+    if (IsA(request, SupportRequestIndexCondition))
+        return pg::as_node(index_condition(castNode(SupportRequestIndexCondition, request)));
     if (!IsA(request, SupportRequestSelectivity))
         return nullptr;
     auto *asked = castNode(SupportRequestSelectivity, request);
+    if (!asked->is_join) {
+        asked->selectivity = restriction_selectivity(asked->root, OID_RANGE_OVERLAP_OP, asked->args,
+                                                     InvalidOid, asked->varRelid);
+        return request;
+    }
     asked->selectivity = overlap_selectivity({asked->root, pg::nth<Node>(asked->args, 0)},
                                              {asked->root, pg::nth<Node>(asked->args, 1)});
     if (is_joined_on_a_key(asked->root, asked->args))

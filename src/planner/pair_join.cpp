@@ -1,8 +1,8 @@
 #include "planner/pair_join.h"
 
-#include "analyzer/calls/timeslice.h"
-#include "analyzer/casts.h"
-#include "analyzer/reference.h"
+#include "planner/overlap_tests.h"
+#include "algebra/casts.h"
+#include "planner/reference.h"
 #include "pg/settings.h"
 #include "pg/types.h"
 #include "planner/join_keys.h"
@@ -25,7 +25,7 @@ bool may_differ_when_read_again(Node *node) {
 
 // Rows with equal facts are one in a duplicate-free result. Elsewhere they stay apart, and the
 // condition may tell 1.0 from 1.00.
-Node *partner_key(const Sweep &join, const analyzer::Extension &extension, Node *fact) {
+Node *partner_key(const Sweep &join, const Extension &extension, Node *fact) {
     if (join.is_duplicate_free() ||
         pg::likeness_of(exprType(fact), exprCollation(fact)) != pg::Likeness::Opaque)
         return pg::copy_of(fact);
@@ -43,7 +43,7 @@ List *partner_facts(const Sweep &join) {
     for (const int fact : pg::each<int>(join.operands[side]->roles.facts)) {
         const auto is_the_fact = [&](Node *node) {
             return IsA(node, Var) &&
-                   static_cast<Index>(castNode(Var, node)->varno) == analyzer::kUnbound &&
+                   static_cast<Index>(castNode(Var, node)->varno) == kUnbound &&
                    join.operand_column(side, castNode(Var, node)->varattno) == fact;
         };
         if (join.is_duplicate_free() || pg::any_node(join.condition, is_the_fact))
@@ -54,7 +54,7 @@ List *partner_facts(const Sweep &join) {
 
 bool can_group_by(const Operand &operand, const List *facts) {
     for (const int fact : pg::each<int>(facts)) {
-        if (!analyzer::is_sortable(expression_at(operand.columns, fact)))
+        if (!is_sortable(expression_at(operand.columns, fact)))
             return false;
     }
     return facts != NIL;
@@ -62,7 +62,7 @@ bool can_group_by(const Operand &operand, const List *facts) {
 
 // SELECT DISTINCT facts, with NULL in all other columns.
 void keep_distinct(Query *query, const List *facts, const Sweep &join,
-                   const analyzer::Extension &extension) {
+                   const Extension &extension) {
     List *keys = NIL;
     for (TargetEntry *column : pg::each<TargetEntry>(list_copy(query->targetList))) {
         Node *value = pg::as_node(column->expr);
@@ -78,14 +78,14 @@ void keep_distinct(Query *query, const List *facts, const Sweep &join,
 
 }  // namespace
 
-bool can_pair(const Sweep &join, const analyzer::Extension &extension) {
+bool can_pair(const Sweep &join, const Extension &extension) {
     if (!settings::enable_pair_join || join.operation == Operation::FullJoin)
         return false;
     // The library can be newer than the extension's objects.
     if (!join.is_duplicate_free() && !OidIsValid(extension.find_function("tp_image", {ANYOID})))
         return false;
     for (const Operand *operand : join.all_operands()) {
-        if (operand->query == nullptr || analyzer::has_reference(operand->query) ||
+        if (operand->query == nullptr || has_reference(operand->query) ||
             operand->query->hasTargetSRFs)
             return false;
     }
@@ -97,7 +97,7 @@ bool can_pair(const Sweep &join, const analyzer::Extension &extension) {
            !pg::any_node(repeated, may_differ_when_read_again);
 }
 
-Sweep *pair_join(const Sweep &join, const analyzer::Extension &extension) {
+Sweep *pair_join(const Sweep &join, const Extension &extension) {
     const Side side = outer_side(join);
     Sweep *paired = pg::allocated(join);
     Operand *outer = paired->operands[side] = pg::allocated(*join.operands[side]);
@@ -120,7 +120,7 @@ Sweep *pair_join(const Sweep &join, const analyzer::Extension &extension) {
     };
 
     Expr *condition = pg::replace_vars(
-        make_ands_explicit(join.condition), analyzer::kUnbound, [&](const Var *var) {
+        make_ands_explicit(join.condition), kUnbound, [&](const Var *var) {
             const int column = join.operand_column(side, var->varattno);
             if (column == 0)
                 return expression_at(inner->columns,
@@ -129,8 +129,7 @@ Sweep *pair_join(const Sweep &join, const analyzer::Extension &extension) {
         });
     if (!counts_pairs(join))
         pg::add_conditions(inner->query,
-                           pg::list_of({analyzer::overlaps_or_is_null(
-                               inner->query, expression_at(inner->columns, inner->roles.time),
+                           pg::list_of({overlap_test(extension, inner->query, expression_at(inner->columns, inner->roles.time),
                                of_partner(outer->roles.time))}));
     pg::add_conditions(inner->query, pg::list_of({condition}));
 

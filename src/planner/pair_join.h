@@ -20,7 +20,7 @@ inline Side outer_side(const Sweep &join) {
 }
 
 // Both take a join that is not bound yet.
-bool can_pair(const Sweep &join, const analyzer::Extension &extension);
-Sweep *pair_join(const Sweep &join, const analyzer::Extension &extension);
+bool can_pair(const Sweep &join, const Extension &extension);
+Sweep *pair_join(const Sweep &join, const Extension &extension);
 
 }  // namespace tpset::planner

@@ -1,8 +1,7 @@
 #include "planner/partitions.h"
 
-#include "analyzer/casts.h"
+#include "algebra/casts.h"
 #include "pg/settings.h"
-#include "planner/filters.h"
 
 extern "C" {
 #include "access/table.h"
@@ -32,12 +31,18 @@ PartitionDesc partitions_of(PlannerInfo *root, Relation table) {
 // Which fact, from 0, is just this column of the operand's source; or -1.
 int fact_that_is(const Operand &operand, int column) {
     for (int i = 0; i < list_length(operand.roles.facts); i++) {
-        Node *value = analyzer::without_faithful_casts(operand.fact(i));
+        Node *value = without_faithful_casts(operand.fact(i));
         if (IsA(value, Var) && castNode(Var, value)->varlevelsup == 0 &&
             castNode(Var, value)->varattno == column)
             return i;
     }
     return -1;
+}
+
+bool filters_on(const Operand &leaf, AttrNumber column) {
+    return pg::any_node(leaf.query->jointree, [&](Node *node) {
+        return IsA(node, Var) && castNode(Var, node)->varlevelsup == 0 && castNode(Var, node)->varattno == column;
+    });
 }
 
 // Equal facts must be sure to lie in the same partition.
@@ -80,7 +85,7 @@ struct Scheme {
             const int fact = fact_that_is(leaf, key.partattrs[i]);
             if (is_first)
                 facts = lappend_int(facts, fact);
-            if (fact < 0 || fact != list_nth_int(facts, i) || !uses_default_equality(key, i) ||
+            if (fact < 0 || fact != list_nth_int(facts, i) || filters_on(leaf, key.partattrs[i]) || !uses_default_equality(key, i) ||
                 key.partopcintype[i] != model.partopcintype[i])
                 return false;
         }
@@ -114,18 +119,13 @@ struct Scheme {
 
 }  // namespace
 
-int common_partitions(PlannerInfo *root, const Sweep *sweep, const List *filters) {
+int common_partitions(PlannerInfo *root, const Sweep *sweep) {
     Scheme scheme = {root};
     int count = 0;
     if (settings::enable_partitionwise && scheme.admits(sweep))
         count = partitions_of(root, scheme.table)->nparts;
     if (scheme.table != nullptr)
         table_close(scheme.table, NoLock);
-
-    for (const int fact : pg::each<int>(scheme.facts)) {
-        if (count > 0 && reads_column(sweep, pg::as_node(filters), fact + 1))
-            return 0;
-    }
     return count;
 }
 

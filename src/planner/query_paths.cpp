@@ -1,6 +1,6 @@
 #include "planner/query_paths.h"
 
-#include "analyzer/reference.h"
+#include "planner/reference.h"
 #include "planner/partitions.h"
 
 extern "C" {
@@ -103,29 +103,32 @@ List *sort_clauses(const Operand &operand, List *target_list) {
         lappend_int(list_concat_unique_int(NIL, operand.keys), operand.roles.time), target_list);
 }
 
-LeafPaths plan_leaf(PlannerInfo *root, const Operand &operand, List *filters,
-                    const Request &request) {
+LeafPaths plan_leaf(PlannerInfo *root, const Operand &operand, const Request &request) {
     Relids outer = request.outer;
-    Query *filtered = pg::copy_of(operand.query);
-    filtered->targetList = pg::copy_of(operand.columns);
-    pg::add_conditions(filtered, pg::copy_of(filters));
-    filtered->hasSubLinks = checkExprHasSubLink(pg::as_node(filtered));
+    Query *whole = pg::copy_of(operand.query);
+    whole->targetList = pg::copy_of(operand.columns);
+    whole->hasSubLinks = checkExprHasSubLink(pg::as_node(whole));
     if (request.partition >= 0)
-        read_one_partition(root, filtered, request.partition);
+        read_one_partition(root, whole, request.partition);
 
-    RelOptInfo *rel = plan_subquery(root, pg::copy_of(filtered), 0);
+    RelOptInfo *rel = plan_subquery(root, pg::copy_of(whole), 0);
     const RelOptInfo *planned = final_rel(rel);
     LeafPaths paths = {};
     paths.cheapest = scan_of(root, rel, planned->cheapest_total_path, outer);
     if (planned->partial_pathlist != NIL)
         paths.partial = scan_of(root, rel, pg::nth<Path>(planned->partial_pathlist, 0), outer);
     // An index has the query planned several times, and with it each sweep below, at every level.
-    if (analyzer::has_reference(operand.query))
+    if (has_reference(operand.query))
         return paths;
     paths.has_index = any_index(rel->subroot, [](const IndexOptInfo * /*index*/) { return true; });
     if (any_index(rel->subroot, orders_a_range))
-        paths.in_order = path_in_order(root, operand, filtered, outer);
+        paths.in_order = path_in_order(root, operand, whole, outer);
     return paths;
+}
+
+Path *plan_query(PlannerInfo *root, Query *query, Relids outer) {
+    RelOptInfo *rel = plan_subquery(root, query, 0);
+    return scan_of(root, rel, final_rel(rel)->cheapest_total_path, outer);
 }
 
 Origin origin_of(PlannerInfo *root, const Operand &operand, const Path *leaf, int column) {

@@ -19,8 +19,10 @@ struct Request {
     int partition;  // read only this partition of every leaf; -1 for all
 };
 
-LeafPaths plan_leaf(PlannerInfo *root, const Operand &operand, List *filters,
-                    const Request &request);
+LeafPaths plan_leaf(PlannerInfo *root, const Operand &operand, const Request &request);
+
+// For any query, as a SubqueryScan.
+Path *plan_query(PlannerInfo *root, Query *query, Relids outer);
 
 // ORDER BY the operand's keys and time; marks the columns in `target_list`.
 List *sort_clauses(const Operand &operand, List *target_list);

@@ -59,7 +59,7 @@ class OrderFinder {
     Var *result_var(int source) const {
         for (int i = 0; source != 0 && i < call_.result.tuple->natts; i++) {
             const FormData_pg_attribute *attribute = TupleDescAttr(call_.result.tuple, i);
-            const analyzer::ResultColumn &column = call_.result.columns[i];
+            const ResultColumn &column = call_.result.columns[i];
             if (column.source == source &&
                 (column.value == nullptr || (column.is_fact && keeps_order(source, *attribute))))
                 return makeVar(static_cast<int>(rel_->relid), attribute->attnum,

@@ -1,33 +1,15 @@
 #include "planner/scope.h"
 
-#include "analyzer/casts.h"
 
 extern "C" {
 #include "access/genam.h"
 #include "access/table.h"
 #include "catalog/pg_trigger.h"
 #include "utils/fmgroids.h"
-#include "utils/formatting.h"
 #include "utils/rel.h"
 }
 
 namespace tpset::planner {
-namespace {
-
-char *in_lower_case(const char *text) {
-    return asc_tolower(text, strlen(text));
-}
-
-bool mentions(const analyzer::Call &call, const char *name) {
-    return pg::any_node(call.expression, [&](Node *node) {
-        const char *text = IsA(node, Const) && analyzer::is_string_type(exprType(node))
-                               ? analyzer::string_of(castNode(Const, node))
-                               : nullptr;
-        return text != nullptr && strstr(in_lower_case(text), in_lower_case(name)) != nullptr;
-    });
-}
-
-}  // namespace
 
 analyzer::Scope scope_of(const PlannerInfo *root, const analyzer::Call &call) {
     // Subqueries have been pulled up by now, so it takes the call's place in the text to tell what

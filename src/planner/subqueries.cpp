@@ -1,6 +1,6 @@
 #include "planner/subqueries.h"
 
-#include "analyzer/symbols.h"
+#include "algebra/symbols.h"
 
 extern "C" {
 #include "mb/pg_wchar.h"
@@ -55,15 +55,6 @@ bool is_self_contained(const Query *query) {
     return !reaches_out(pg::as_node(query), &depth);
 }
 
-bool only_scans(const Query *query) {
-    return !query->hasAggs && !query->hasWindowFuncs && !query->hasTargetSRFs &&
-           query->groupClause == NIL && query->groupingSets == NIL &&
-           query->havingQual == nullptr && query->distinctClause == NIL &&
-           query->sortClause == NIL && query->limitCount == nullptr &&
-           query->limitOffset == nullptr && query->setOperations == nullptr &&
-           !contain_volatile_functions(pg::as_node(query->targetList));
-}
-
 List *entries_in(const void *tree) {
     List *entries = NIL;
     pg::any_node(tree, [&](Node *node) {
@@ -86,7 +77,7 @@ List *columns_of(const Query *query, int relation) {
 int add_named_column(List *&columns, const void *value, const char *name) {
     const int length = pg_mbcliplen(name, static_cast<int>(strlen(name)), NAMEDATALEN - 8);
     const char *unique = name;
-    for (int n = 2; analyzer::has_column(columns, unique); n++)
+    for (int n = 2; has_column(columns, unique); n++)
         unique = psprintf("%.*s_%d", length, name, n);
     return add_column(columns, value, unique);
 }
@@ -198,7 +189,7 @@ bool fits_columns(const List *vars, Index number, const Query *query) {
 }
 
 Node *make_parameter(int number, const Node *model) {
-    Node *parameter = analyzer::Symbols().like(model);
+    Node *parameter = Symbols().like(model);
     castNode(Param, parameter)->paramid = number;
     return parameter;
 }

@@ -8,9 +8,6 @@ namespace tpset::planner {
 // Whether the query reads no column and no WITH query from outside itself.
 bool is_self_contained(const Query *query);
 
-// Whether it only filters and projects, so that more of that can go into the query itself.
-bool only_scans(const Query *query);
-
 // The range table entries of a query and of all queries in it.
 List *entries_in(const void *tree);
 

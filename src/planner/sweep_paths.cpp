@@ -2,11 +2,10 @@
 
 #include <algorithm>
 
-#include "analyzer/casts.h"
+#include "algebra/casts.h"
 #include "pg/settings.h"
 #include "pg/types.h"
 #include "planner/costs.h"
-#include "planner/filters.h"
 #include "planner/pair_join.h"
 
 extern "C" {
@@ -54,7 +53,7 @@ bool arrives_in_order(const Operand &operand) {
                expression_at(nested->columns, nested->roles.time)))
         return false;
     for (int i = 0; i < count; i++) {
-        if (!equal(analyzer::without_faithful_casts(pg::as_node(key_of(operand, i))),
+        if (!equal(without_faithful_casts(pg::as_node(key_of(operand, i))),
                    expression_at(nested->columns, i + 1)))
             return false;
     }
@@ -193,29 +192,23 @@ const SweepPath *Choices::cheapest() const {
     return cheaper(tuned, native);
 }
 
-Choices plan_sweep(PlannerInfo *root, const Sweep *sweep, const List *filters,
-                   const Request &request) {
+Choices plan_sweep(PlannerInfo *root, const Sweep *sweep, const Request &request) {
     CHECK_FOR_INTERRUPTS();
     check_stack_depth();
     Supply supplies[2] = {};
     for (int i = 0; i < sweep->operand_count(); i++) {
         const Operand &operand = *sweep->operands[i];
-        List *own_filters = NIL;
-        for (const Node *filter : pg::each<Node>(filters)) {
-            if (Node *own = filter_over_operand(sweep, static_cast<Side>(i), filter))
-                own_filters = lappend(own_filters, own);
-        }
         if (operand.nested != nullptr)
-            supplies[i].nested = plan_sweep(root, operand.nested, own_filters, request);
+            supplies[i].nested = plan_sweep(root, operand.nested, request);
         else
-            supplies[i].leaf = plan_leaf(root, operand, own_filters, request);
+            supplies[i].leaf = plan_leaf(root, operand, request);
     }
 
     const Choices plain =
         choose(root, sweep, supplies, root->glob->parallelModeOK && request.outer == nullptr);
     if (sweep->paired == nullptr || !plain.has_index || !may_gain_from_pairs(*plain.native))
         return plain;
-    const Choices paired = plan_sweep(root, sweep->paired, filters, request);
+    const Choices paired = plan_sweep(root, sweep->paired, request);
     return cheaper(plain.cheapest(), paired.cheapest()) == plain.cheapest() ? plain : paired;
 }
 

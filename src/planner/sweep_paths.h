@@ -57,9 +57,7 @@ struct Choices {
     const SweepPath *cheapest() const;
 };
 
-// `filters` are over the sweep's columns.
-Choices plan_sweep(PlannerInfo *root, const Sweep *sweep, const List *filters,
-                   const Request &request);
+Choices plan_sweep(PlannerInfo *root, const Sweep *sweep, const Request &request);
 
 // For a sweep whose operands the server has planned already.
 Choices plan_sweep_over(PlannerInfo *root, const Sweep *sweep, const LeafPaths &left,

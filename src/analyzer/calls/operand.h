@@ -1,17 +1,15 @@
-// From an argument that names a table or holds a query, to an Operand.
+// From a call's arguments to the inputs of its operator.
 #pragma once
 
 #include "analyzer/context.h"
 
 namespace tpset::analyzer {
 
-// The argument must be a constant.
-Operand *query_operand(Context &context, const Call &call, Side side);
+// Another call, or a constant that names a table or holds a query. Without `needs_time` its type
+// of time may be invalid.
+TimedRows analyze_operand(Context &context, const Call &call, Side side, bool needs_time = true);
 
-// "the second operand of tp_union"
-char *label_by_position(const Call &call, Side side);
-
-// Refuses a source that has a probability but no lineage.
-void check_lineage(const Extension &extension, const Operand &operand, const RangeTblEntry *source);
+// An operator of that kind over all of the call's operands, once they are seen to suit each other.
+Operator *operate(Context &context, const Call &call, const Kind &kind);
 
 }  // namespace tpset::analyzer

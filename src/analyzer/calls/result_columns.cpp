@@ -1,66 +1,15 @@
 #include "analyzer/calls/result_columns.h"
 
-#include "analyzer/casts.h"
+#include "algebra/casts.h"
 #include "pg/types.h"
 
 extern "C" {
-#include "catalog/pg_type.h"
-#include "parser/parse_coerce.h"
+#include "catalog/pg_operator.h"
 #include "utils/builtins.h"
-#include "utils/lsyscache.h"
-#include "utils/typcache.h"
 }
 
 namespace tpset::analyzer {
 namespace {
-
-// A column definition list that would do.
-const char *suitable_list(const Sweep *sweep) {
-    List *numbers = lappend_int(list_copy(sweep->roles.facts), sweep->roles.time);
-    numbers = lappend_int(numbers, sweep->roles.lineage);
-    numbers = lappend_int(numbers, Max(sweep->roles.right_lineage, sweep->roles.probability));
-
-    StringInfoData list;
-    initStringInfo(&list);
-    List *names = NIL;
-    for (const int number : pg::each<int>(numbers)) {
-        char *name =
-            number == sweep->roles.time ? pstrdup("t") : column_at(sweep->columns, number)->resname;
-        while (list_member(names, makeString(name)))
-            name = psprintf("s_%s", name);
-        names = lappend(names, makeString(name));
-        appendStringInfo(&list, "%s%s %s", list.len > 0 ? ", " : "", quote_identifier(name),
-                         format_type_be(exprType(expression_at(sweep->columns, number))));
-    }
-    return list.data;
-}
-
-[[noreturn]] void refuse_shape(const Sweep *sweep, bool has_list, const char *problem) {
-    ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-            errmsg("result of %s %s", sweep->name, problem),
-            has_list ? errhint("Use the column definition list AS r(%s).", suitable_list(sweep))
-                     : errhint("Name the first operand in a string, and add the column definition "
-                               "list AS r(%s).",
-                               suitable_list(sweep)));
-    pg_unreachable();
-}
-
-void check_shape(const Sweep *sweep, const Roles &roles, bool has_list) {
-    const int given = list_length(roles.facts);
-    const int needed = list_length(sweep->roles.facts);
-    if (given != needed)
-        refuse_shape(
-            sweep, has_list,
-            psprintf("has %d fact column%s, not %d", needed, needed == 1 ? "" : "s", given));
-
-    if (sweep->operation == Operation::Windows) {
-        if (roles.probability != 0 ||
-            (roles.right_lineage == 0 && (roles.lineage != 0 || sweep->uncertain())))
-            refuse_shape(sweep, has_list, "has two lineage columns and no probability");
-    } else if (sweep->uncertain() && roles.lineage == 0 && roles.probability == 0) {
-        refuse_shape(sweep, has_list, "is uncertain but has no column for lineage or probability");
-    }
-}
 
 // Rounding would make two facts look like one.
 Node *equality_check(Node *source, Node *value) {
@@ -74,62 +23,124 @@ Node *equality_check(Node *source, Node *value) {
     return pg::as_node(equal);
 }
 
-// Whether all of the column's values come from columns of this domain. They then need no check,
-// which those from before a NOT VALID constraint would fail.
-bool comes_from_domain(const Sweep *sweep, int column, Oid domain) {
+// Whether all of its values come from columns of this domain. They then need no check, which those
+// from before a NOT VALID constraint would fail.
+bool comes_from_domain(const Bag &bag, Node *value, Oid domain) {
     check_stack_depth();
+    while (exprType(value) != domain && IsA(value, RelabelType))
+        value = pg::as_node(castNode(RelabelType, value)->arg);
+    if (exprType(value) == domain)
+        return true;
+    if (const Column *definition = bag.definition_of(symbol_number(value)))
+        return comes_from_domain(bag, definition->value, domain);
+
+    const Operator *op = bag.operator_of(symbol_number(value));
     bool found = false;
-    for (int i = 0; i < sweep->operand_count(); i++) {
-        const auto side = static_cast<Side>(i);
-        const Operand &operand = *sweep->operands[side];
-        const int own = sweep->operand_column(side, column);
-        if (own == 0 || (side == kRight && !is_join(sweep->operation) &&
-                         meaning_of(sweep->operation).needs[kLeft]))
-            continue;
-        Node *value = expression_at(operand.columns, own);
-        if (IsA(value, RelabelType))
-            value = pg::as_node(castNode(RelabelType, value)->arg);
-        found = exprType(value) == domain ||
-                (operand.nested != nullptr && IsA(value, Var) &&
-                 comes_from_domain(operand.nested, castNode(Var, value)->varattno, domain));
-        if (!found || sweep->pads(side))
-            return false;
+    for (int n = 0; op != nullptr && n < list_length(op->inputs); n++) {
+        const Input &input = op->input(n);
+        if (n == kRight && !is_join(op->operation) && op->kind == &kSetOperation &&
+            meaning_of(op->operation).needs[kLeft])
+            break;
+        for (int i = 0; i < list_length(input.facts); i++) {
+            if (op->column(op->first_fact_of(n) + i).number() != symbol_number(value))
+                continue;
+            found = comes_from_domain(input.bag, pg::nth<Node>(input.facts, i), domain);
+            if (!found || (n <= kRight && op->pads(static_cast<Side>(n))))
+                return false;
+        }
     }
     return found;
 }
 
-void match_column(const Sweep *sweep, bool has_list, const FormData_pg_attribute &attribute,
-                  ResultColumn &column) {
-    Node *source = pg::copy_of(expression_at(sweep->columns, column.source));
-    const bool is_probability = column.source == sweep->roles.probability;
-    // The cast from float8 would fail on a probability that is too small.
-    if (is_probability && getBaseType(attribute.atttypid) == FLOAT4OID)
-        castNode(Var, source)->vartype = FLOAT4OID;
-
-    const Oid type = exprType(source);
-    if (type == attribute.atttypid &&
-        (attribute.atttypmod < 0 || attribute.atttypmod == exprTypmod(source)))
-        return;
-    column.value =
-        attribute.atttypid != type && getBaseType(attribute.atttypid) == type &&
-                comes_from_domain(sweep, column.source, attribute.atttypid)
-            ? applyRelabelType(source, attribute.atttypid, -1, attribute.attcollation,
-                               COERCE_IMPLICIT_CAST, -1, false)
-            : converted(source, attribute.atttypid, attribute.atttypmod, COERCION_ASSIGNMENT);
-    if (column.value == nullptr)
-        refuse_shape(sweep, has_list,
-                     psprintf("has type %s, not %s, in column \"%s\"", format_type_be(type),
-                              format_type_be(attribute.atttypid), column.name));
-
-    int32 typmod = attribute.atttypmod;
-    const Oid base_type = getBaseTypeAndTypmod(attribute.atttypid, &typmod);
-    const bool same_values =
-        base_type == type || (pg::is_text_type(base_type) && pg::is_text_type(type));
-    const bool is_spelt_out = pg::is_text_type(base_type) && !is_string_type(type);
-    if (column.is_fact && !is_spelt_out &&
-        !(same_values && (typmod < 0 || typmod == exprTypmod(source))))
-        column.check = equality_check(source, column.value);
+// The cast to float4 would fail on a probability that rounds to 0.
+Node *without_underflow(Node *probability) {
+    const auto number = [](double value) {
+        return pg::as_node(
+            makeConst(FLOAT8OID, -1, InvalidOid, sizeof value, Float8GetDatum(value), false, true));
+    };
+    return pg::either(pg::as_node(pg::comparison(Float8LessOperator, number(0x1p-150), probability)),
+                      probability, number(0));
 }
+
+class Matcher {
+  public:
+    Matcher(const Algebra &algebra, const Call &call, const TimedRows &rows, bool has_list)
+        : call_(call),
+          rows_(rows),
+          has_list_(has_list),
+          sources_(natural_columns(algebra, call, rows)) {}
+
+    const List *sources() const { return sources_; }
+
+    void check_shape(const Roles &roles) const {
+        const int given = list_length(roles.facts);
+        const int needed = list_length(rows_.facts);
+        if (given != needed)
+            refuse(psprintf("has %d fact column%s, not %d", needed, needed == 1 ? "" : "s", given));
+
+        if (call_.operation == Operation::Windows) {
+            if (roles.probability != 0 ||
+                (roles.right_lineage == 0 && (roles.lineage != 0 || rows_.bag.uncertain())))
+                refuse("has two lineage columns and no probability");
+        } else if (rows_.bag.uncertain() && roles.lineage == 0 && roles.probability == 0) {
+            refuse("is uncertain but has no column for lineage or probability");
+        }
+    }
+
+    Output match(int number, const FormData_pg_attribute &attribute) const {
+        Node *source = expression_at(sources_, number);
+        Output output = {source, source, nullptr, number <= list_length(rows_.facts)};
+        const Oid type = exprType(source);
+        if (type == attribute.atttypid &&
+            (attribute.atttypmod < 0 || attribute.atttypmod == exprTypmod(source)))
+            return output;
+
+        int32 typmod = attribute.atttypmod;
+        const Oid base_type = getBaseTypeAndTypmod(attribute.atttypid, &typmod);
+        const bool narrows = !output.is_fact && type == FLOAT8OID && base_type == FLOAT4OID;
+        output.value = attribute.atttypid != type && base_type == type &&
+                               comes_from_domain(rows_.bag, source, attribute.atttypid)
+                           ? applyRelabelType(pg::copy_of(source), attribute.atttypid, -1,
+                                              attribute.attcollation, COERCE_IMPLICIT_CAST, -1, false)
+                           : converted(narrows ? without_underflow(source) : source,
+                                       attribute.atttypid, attribute.atttypmod, COERCION_ASSIGNMENT);
+        if (output.value == nullptr)
+            refuse(psprintf("has type %s, not %s, in column \"%s\"", format_type_be(type),
+                            format_type_be(attribute.atttypid), NameStr(attribute.attname)));
+
+        const bool same_values =
+            base_type == type || (pg::is_text_type(base_type) && pg::is_text_type(type));
+        const bool is_spelt_out = pg::is_text_type(base_type) && !is_string_type(type);
+        if (output.is_fact && !is_spelt_out &&
+            !(same_values && (typmod < 0 || typmod == exprTypmod(source))))
+            output.check = equality_check(source, output.value);
+        return output;
+    }
+
+  private:
+    [[noreturn]] void refuse(const char *problem) const {
+        StringInfoData list;
+        initStringInfo(&list);
+        for (const TargetEntry *column : pg::each<TargetEntry>(sources_))
+            appendStringInfo(&list, "%s%s %s", list.len > 0 ? ", " : "",
+                             quote_identifier(column->resname),
+                             format_type_be(exprType(pg::as_node(column->expr))));
+        ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+                errmsg("result of %s %s", call_.name, problem),
+                has_list_ ? errhint("Use the column definition list AS r(%s).", list.data)
+                          : errhint("Name the first operand in a string, and add the column "
+                                    "definition list AS r(%s).",
+                                    list.data));
+        pg_unreachable();
+    }
+
+    const Call &call_;
+    const TimedRows &rows_;
+    bool has_list_;
+    const List *sources_;
+};
+
+}  // namespace
 
 TupleDesc columns_of(const RangeTblFunction *function) {
     if (function->funccolnames != NIL)
@@ -143,50 +154,56 @@ TupleDesc columns_of(const RangeTblFunction *function) {
     return lookup_rowtype_tupdesc_copy(type, -1);
 }
 
-}  // namespace
+List *natural_columns(const Algebra &algebra, const Call &call, const TimedRows &rows) {
+    const bool is_windows = call.operation == Operation::Windows;
+    const Operator *only = rows.bag.only_operator();
+    List *roles = NIL;
+    add_column(roles, algebra.time_of(rows.bag, rows.time_type), "t");
+    add_column(roles, only != nullptr ? only->lineage : algebra.lineage_of(rows.bag), "lineage");
+    add_column(roles, algebra.probability_of(rows.bag), is_windows ? "right_lineage" : "p");
 
-Result match_result(Oid lineage_type, const Sweep *sweep, const RangeTblFunction *function) {
-    TupleDesc tuple = columns_of(function);
+    List *columns = NIL;
+    for (Node *fact : pg::each<Node>(rows.facts)) {
+        const char *name = rows.bag.name_of(fact);
+        while (has_column(columns, name) || has_column(roles, name))
+            name = psprintf("s_%s", name);
+        add_column(columns, as_base_type(fact), name);
+    }
+    for (const TargetEntry *role : pg::each<TargetEntry>(roles))
+        add_column(columns, role->expr, role->resname);
+    return columns;
+}
+
+List *match_result(const Algebra &algebra, const Call &call, const TimedRows &rows, TupleDesc tuple,
+                   bool has_list, Node *time) {
+    const Matcher matcher(algebra, call, rows, has_list);
+    if (time != nullptr)
+        column_at(matcher.sources(), list_length(rows.facts) + 1)->expr = pg::as_expr(time);
     List *live = NIL;
+    List *outputs = NIL;
     for (int i = 0; i < tuple->natts; i++) {
         const FormData_pg_attribute *attribute = TupleDescAttr(tuple, i);
+        outputs = lappend(outputs, pg::allocated(Output{}));
         if (!attribute->attisdropped)
             add_column(live, makeVar(1, attribute->attnum, attribute->atttypid, -1, InvalidOid, 0),
                        NameStr(attribute->attname));
     }
-    const bool has_list = function->funccolnames != NIL;
-    const RoleRules rules = {true, sweep->operation == Operation::Windows ? 2 : 1,
-                             has_column(sweep->columns, "probability")};
+    const RoleRules rules = {true, call.operation == Operation::Windows ? 2 : 1,
+                             has_column(matcher.sources(), "probability")};
     const Roles roles =
-        find_roles(live, lineage_type, psprintf("the result of %s", sweep->name), rules);
-    check_shape(sweep, roles, has_list);
+        find_roles(live, algebra.lineage_type, psprintf("the result of %s", call.name), rules);
+    matcher.check_shape(roles);
 
-    auto *columns = palloc0_array(ResultColumn, tuple->natts);
-    const auto match = [&](int number, int source, bool is_fact) {
-        if (number == 0)
-            return;
-        const int index = castNode(Var, expression_at(live, number))->varattno - 1;
-        columns[index] = {column_at(live, number)->resname, source, is_fact, nullptr, nullptr};
-        match_column(sweep, has_list, *TupleDescAttr(tuple, index), columns[index]);
-    };
-    for (int i = 0; i < list_length(roles.facts); i++)
-        match(list_nth_int(roles.facts, i), list_nth_int(sweep->roles.facts, i), true);
-    match(roles.time, sweep->roles.time, false);
-    match(roles.lineage, sweep->roles.lineage, false);
-    match(roles.right_lineage, sweep->roles.right_lineage, false);
-    match(roles.probability, sweep->roles.probability, false);
-    return {tuple, columns};
-}
-
-int fact_behind(const Result &result, const Sweep *sweep, AttrNumber attribute) {
-    if (attribute < 1 || attribute > result.tuple->natts)
-        return 0;
-    const ResultColumn &column = result.columns[attribute - 1];
-    if (!column.is_fact || column.check != nullptr)
-        return 0;
-    const Oid from = getBaseType(exprType(expression_at(sweep->columns, column.source)));
-    const Oid to = getBaseType(TupleDescAttr(result.tuple, attribute - 1)->atttypid);
-    return from == to || (pg::is_text_type(from) && pg::is_text_type(to)) ? column.source : 0;
+    List *numbers = list_copy(roles.facts);
+    for (const int role : {roles.time, roles.lineage, Max(roles.right_lineage, roles.probability)})
+        numbers = lappend_int(numbers, role);
+    for (int i = 0; i < list_length(numbers); i++) {
+        if (const int number = list_nth_int(numbers, i)) {
+            const int index = castNode(Var, expression_at(live, number))->varattno - 1;
+            *pg::nth<Output>(outputs, index) = matcher.match(i + 1, *TupleDescAttr(tuple, index));
+        }
+    }
+    return outputs;
 }
 
 }  // namespace tpset::analyzer

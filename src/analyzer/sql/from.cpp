@@ -1,19 +1,12 @@
 #include "analyzer/sql/from.h"
 
-#include "analyzer/calls/operand.h"
-#include "analyzer/casts.h"
-#include "analyzer/sql/grouping.h"
-#include "analyzer/sql/joins.h"
-#include "analyzer/sql/select.h"
-#include "analyzer/sql/set_operations.h"
+#include "algebra/casts.h"
+#include "algebra/equalities.h"
+#include "algebra/walk.h"
 #include "analyzer/sql/subqueries.h"
-#include "analyzer/sql/tables.h"
-#include "analyzer/sql/view.h"
-
-extern "C" {
-#include "access/sysattr.h"
-#include "utils/builtins.h"
-}
+#include "analyzer/sql/pins.h"
+#include "analyzer/sql/with.h"
+#include "analyzer/table.h"
 
 namespace tpset::analyzer {
 namespace {
@@ -32,25 +25,20 @@ Node *whole_row(Oid type, const RangeTblEntry *entry, List *values) {
 // A full join whose condition has a subquery: the left join, and the rest of the other side.
 Bag full_join_in_halves(Sql &sql, const Bag &r, const Bag &s, const List *conditions,
                         const Bitmapset *wanted) {
-    const auto matches = [&](Bag side) {
-        filter_by_subqueries(sql, side, conditions, wanted);
-        return side;
+    const auto matches = [&](const Bag &side) {
+        Bag bag = copy_tree(side);
+        filter(sql, bag, conditions);
+        return bag;
     };
-    const List *symbols =
-        sql.context.symbols.list(bms_intersect(wanted, bms_join(r.defined(), s.defined())));
-    Rows left = {r, const_cast<List *>(symbols)};
-    left.bag.join(padded(sql, matches(s), wanted));
+    List *symbols =
+        sql.algebra().symbols.list(bms_intersect(wanted, bms_join(r.defined(), s.defined())));
+    const Selection left = {sql.join(Operation::LeftJoin, r, matches(s), NIL), symbols};
 
-    Rows rest = {s, NIL};
-    const Rows found = rows_of(sql, any_is_true(sql, matches(r), makeBoolConst(true, false)));
-    rest.bag.join(found.bag);
-    rest.bag.filter(pg::null_test(pg::nth<Node>(found.outputs, 0), IS_NULL));
+    Selection rest = {sql.join(Operation::AntiJoin, s, matches(r), NIL), NIL};
     for (Node *symbol : pg::each<Node>(symbols))
-        rest.outputs = lappend(rest.outputs, s.definition_of(symbol_number(symbol)) != nullptr
-                                                 ? symbol
-                                                 : pg::null_like(symbol));
-
-    return named(union_all(sql, left, rest), symbols);
+        rest.outputs =
+            lappend(rest.outputs, reads_any(symbol, s.defined()) ? symbol : pg::null_like(symbol));
+    return named(sql.union_all(pg::list_of({&left, &rest})), symbols);
 }
 
 }  // namespace
@@ -85,18 +73,26 @@ Node *From::symbol_for(const Var *var) {
     }
 
     Node *symbol = nullptr;
-    for (const Column *column : pg::each<Column>(columns_)) {
-        if (column->relation == static_cast<int>(var->varno) && column->number == var->varattno)
-            symbol = pg::copy_of(column->symbol);
+    for (const Read *read : pg::each<Read>(reads_)) {
+        if (read->relation == static_cast<int>(var->varno) && read->number == var->varattno)
+            symbol = pg::copy_of(read->symbol);
     }
     if (symbol == nullptr) {
-        symbol = sql_.context.symbols.like(var);
-        columns_ = lappend(columns_, pg::allocated(Column{static_cast<int>(var->varno),
+        symbol = sql_.algebra().symbols.like(var);
+        reads_ = lappend(reads_, pg::allocated(Read{static_cast<int>(var->varno),
                                                           var->varattno, pg::copy_of(symbol)}));
-        symbols_ = bms_add_member(symbols_, symbol_number(symbol));
     }
     castNode(Param, symbol)->location = var->location;
     return symbol;
+}
+
+List *From::reads_of(int relation) const {
+    List *reads = NIL;
+    for (Read *read : pg::each<Read>(reads_)) {
+        if (read->relation == relation && bms_is_member(symbol_number(read->symbol), wanted_))
+            reads = lappend(reads, read);
+    }
+    return reads;
 }
 
 Bag From::translate(const Bitmapset *wanted) {
@@ -104,152 +100,126 @@ Bag From::translate(const Bitmapset *wanted) {
     List *entries = NIL;
     for (RangeTblEntry *entry : pg::each<RangeTblEntry>(query_->rtable))
         entries = pg::has_own_columns(entry) ? lappend(entries, entry) : entries;
-    wanted = bms_union(wanted, symbols_in(pg::select_from(entries)));
-
-    List *pending = NIL;
-    return inner_join(query_->jointree->fromlist, query_->jointree->quals, wanted, pending);
+    wanted_ = bms_union(wanted, symbols_in(pg::list_of({pg::select_from(entries), query_->jointree})));
+    return inner_join(query_->jointree->fromlist, query_->jointree->quals);
 }
 
-Bag From::item(const Node *item, const Bitmapset *wanted, List *&pending) {
+Bag From::item(const Node *item) {
     check_stack_depth();
     if (IsA(item, JoinExpr)) {
-        const auto *join = reinterpret_cast<const JoinExpr *>(item);
+        const JoinExpr *join = castNode(JoinExpr, item);
         return join->jointype == JOIN_INNER
-                   ? inner_join(pg::list_of({join->larg, join->rarg}), join->quals, wanted, pending)
-                   : outer_join(join, wanted, pending);
+                   ? inner_join(pg::list_of({join->larg, join->rarg}), join->quals)
+                   : outer_join(join);
     }
-    const int number = reinterpret_cast<const RangeTblRef *>(item)->rtindex;
-    wanted = bms_union(wanted, symbols_in(pending));
-    Bag bag = is_table(sql_.context, rt_fetch(number, query_->rtable)) ? table(number, wanted)
-                                                                       : subquery(number, wanted);
-    take_conditions(bag, pending);
-    return bag;
+    const int number = castNode(RangeTblRef, item)->rtindex;
+    const RangeTblEntry *entry = rt_fetch(number, query_->rtable);
+    const bool is_table = subquery_of(sql_.context, entry, nullptr).query == nullptr ||
+                          read_entry(sql_.context, entry, number, pins_).is_table;
+    return is_table ? table(number) : subquery(number);
 }
 
-Bag From::inner_join(const List *items, Node *condition, const Bitmapset *wanted, List *&pending) {
-    const auto [own, with_subqueries] = split_conditions(sql_, conjuncts_of(condition));
-    pending = list_concat_copy(pending, own);
+Bag From::inner_join(const List *items, Node *condition) {
     Bag bag;
-    for (const Node *one : pg::each<Node>(items)) {
-        bag.join(item(one, bms_union(wanted, symbols_in(with_subqueries)), pending));
-        take_conditions(bag, pending);
-    }
-    // What is left of this join's own conditions reads a lateral neighbour, or no table at all.
-    bag.conditions = list_concat_copy(bag.conditions,
-                                      list_difference_ptr(own, list_difference_ptr(own, pending)));
-    pending = list_difference_ptr(pending, own);
-    filter_by_subqueries(sql_, bag, with_subqueries, bms_union(wanted, symbols_in(pending)));
+    for (const Node *one : pg::each<Node>(items))
+        bag.join(item(one));
+    filter(sql_, bag, conjuncts_of(condition));
     return bag;
 }
 
-Bag From::outer_join(const JoinExpr *join, const Bitmapset *wanted, List *&pending) {
-    const bool is_full = join->jointype == JOIN_FULL;
+Bag From::outer_join(const JoinExpr *join) {
     const bool is_swapped = join->jointype == JOIN_RIGHT;
+    const Bag r = item(is_swapped ? join->rarg : join->larg);
+    Bag s = item(is_swapped ? join->larg : join->rarg);
+
     const List *conditions = conjuncts_of(join->quals);
-    const auto below = [&] {
-        return bms_join(bms_union(wanted, symbols_in(pending)), symbols_in(conditions));
-    };
-
-    // Conditions from above must not reach a side that is padded.
-    List *none = NIL;
-    const Bag r = item(is_swapped ? join->rarg : join->larg, below(), is_full ? none : pending);
-    Bag s = item(is_swapped ? join->larg : join->rarg, below(), none);
-    wanted = bms_union(wanted, symbols_in(pending));
-
     const auto [plain, with_subqueries] = split_conditions(sql_, conditions);
-    if (with_subqueries != NIL && is_full)
-        return full_join_in_halves(sql_, r, s, conditions, wanted);
-    filter_by_subqueries(sql_, s, with_subqueries, below());
-    return sweep_join(sql_, is_full ? Operation::FullJoin : Operation::LeftJoin, r, s, plain,
-                      wanted);
+    if (join->jointype == JOIN_FULL)
+        return with_subqueries == NIL ? sql_.join(Operation::FullJoin, r, s, plain)
+                                      : full_join_in_halves(sql_, r, s, conditions, wanted_);
+    filter(sql_, s, with_subqueries);
+    return sql_.join(Operation::LeftJoin, r, s, plain);
 }
 
-void From::take_conditions(Bag &bag, List *&pending) const {
-    List *rest = NIL;
-    for (Node *condition : pg::each<Node>(pending)) {
-        if (bms_is_subset(bms_intersect(symbols_in(condition), symbols_), bag.defined()))
-            bag.filter(condition);
-        else
-            rest = lappend(rest, condition);
-    }
-    pending = rest;
-}
-
-Bag From::table(int number, const Bitmapset *wanted) {
+Bag From::table(int number) {
+    Context &context = sql_.context;
     RangeTblEntry *entry = rt_fetch(number, query_->rtable);
     if (entry->tablesample != nullptr)
         sql_.refuse("TABLESAMPLE", "Store the sample in a table first.");
-    ChangeVarNodes(pg::as_node(entry->securityQuals), number, kOwnTable, 0);
 
     Bag bag;
-    const List *parts = replace_subqueries(
-        sql_, bag, pg::list_of({entry->functions, entry->values_lists, entry->tablefunc}));
-    entry->functions = pg::nth<List>(parts, 0);
-    entry->values_lists = pg::nth<List>(parts, 1);
-    entry->tablefunc = pg::nth<TableFunc>(parts, 2);
-
-    Operand source = {};
-    source.label = psprintf("table \"%s\"", entry->eref->aliasname);
-    source.columns = table_columns(entry, kOwnTable);
-    apply_pins(pins_, number, source.columns);
-    if (entry->rtekind != RTE_VALUES)
-        source.roles = find_roles(source.columns, sql_.context.lineage_type, source.label, {false});
-    check_lineage(sql_.context.extension(), source, entry);
-
-    // Reading these takes the privilege, though the query does not name them.
-    RangeTblEntry *relation = entry->rtekind == RTE_RELATION ? entry : pg::view_behind(entry);
-    const auto role = [&](int column) -> Node * {
-        if (column == 0)
-            return nullptr;
-        Node *var = expression_at(source.columns, column);
-        if (relation != nullptr) {
-            Bitmapset **selected = pg::selected_columns(query_, relation);
-            *selected = bms_add_member(
-                *selected, castNode(Var, var)->varattno - FirstLowInvalidHeapAttributeNumber);
-        }
-        return as_base_type(var);
-    };
-    const Table *table =
-        pg::allocated(Table{entry, query_, nullptr, role(source.roles.time),
-                            role(source.roles.lineage), role(source.roles.probability)});
-    if (table->time != nullptr && exprType(table->time) != sql_.time_type)
-        ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-                errmsg("time types %s and %s cannot be matched", format_type_be(sql_.time_type),
-                       format_type_be(exprType(table->time))),
-                errdetail("The second is that of %s.", source.label),
-                errhint("Read that through a view that builds a range of the other type from "
-                        "lower() and upper()."));
-
-    bag.join({pg::list_of({table})});
-    for (const Column *column : pg::each<Column>(columns_)) {
-        if (column->relation != number || !bms_is_member(symbol_number(column->symbol), wanted))
-            continue;
-        const Node *symbol = column->symbol;
-        bag.define(symbol, get_rte_attribute_name(entry, column->number),
-                   pg::as_node(makeVar(kOwnTable, column->number, exprType(symbol),
-                                       exprTypmod(symbol), exprCollation(symbol), 0)),
-                   table);
+    const std::optional<Call> call =
+        entry->rtekind == RTE_FUNCTION
+            ? as_call(pg::nth<RangeTblFunction>(entry->functions, 0)->funcexpr)
+            : std::nullopt;
+    if (!call || call->form != Form::View) {
+        const List *parts = replace_subqueries(
+            sql_, bag, pg::list_of({entry->functions, entry->values_lists, entry->tablefunc}));
+        entry->functions = pg::nth<List>(parts, 0);
+        entry->values_lists = pg::nth<List>(parts, 1);
+        entry->tablefunc = pg::nth<TableFunc>(parts, 2);
     }
+
+    const char *label = psprintf("table \"%s\"", entry->eref->aliasname);
+    List *columns = table_columns(entry, kOwnTable);
+    const Roles roles = table_roles(context, entry, number, columns, pins_, label);
+    check_lineage(context.extension(), columns, roles, label, entry);
+
+    // Whole rows and system columns come after the others.
+    const List *reads = reads_of(number);
+    List *positions = NIL;
+    for (const Read *read : pg::each<Read>(reads)) {
+        int position = 0;
+        for (const TargetEntry *column : pg::each<TargetEntry>(columns))
+            position = castNode(Var, column->expr)->varattno == read->number ? column->resno : position;
+        if (position == 0)
+            position = add_column(columns,
+                                  makeVar(kOwnTable, read->number, exprType(read->symbol),
+                                          exprTypmod(read->symbol), exprCollation(read->symbol), 0),
+                                  get_rte_attribute_name(entry, read->number));
+        positions = lappend_int(positions, position);
+    }
+
+    // A multirange would make a row of each of its ranges.
+    Roles used = roles;
+    if (sql_.ignores_times && roles.time != 0 && !type_is_range(base_type_of(column_at(columns, roles.time))))
+        used.time = 0;
+    Table table = read_table(context, query_, number, columns, used);
+    for (int i = 0; i < list_length(reads); i++) {
+        const Read *read = pg::nth<Read>(reads, i);
+        const int position = list_nth_int(positions, i);
+        // Within a lineage that is built, a bare event keeps its probability.
+        Node *value = sql_.ignores_lineages && position == roles.lineage && table.bag.uncertain()
+                          ? relabelled_like(context.algebra.lineage_of(table.bag), read->symbol)
+                          : table.value(position);
+        table.bag.define(read->symbol, get_rte_attribute_name(entry, read->number), value);
+    }
+    if (sql_.ignores_times)
+        table.bag.times = NIL;
+    else if (roles.time != 0)
+        sql_.check_time_type(table.time_type, label);
+    if (sql_.ignores_lineages)
+        table.bag.lineages = NIL;
+    bag.join(table.bag);
     return bag;
 }
 
-Bag From::subquery(int number, const Bitmapset *wanted) {
+Bag From::subquery(int number) {
     RangeTblEntry *entry = rt_fetch(number, query_->rtable);
-    List *read = NIL;
+    const List *reads = reads_of(number);
     Bitmapset *outputs = nullptr;
-    for (Column *column : pg::each<Column>(columns_)) {
-        if (column->relation == number && bms_is_member(symbol_number(column->symbol), wanted)) {
-            read = lappend(read, column);
-            outputs = bms_add_member(outputs, column->number);
-        }
-    }
+    for (const Read *read : pg::each<Read>(reads))
+        outputs = bms_add_member(outputs, read->number);
 
-    Rows rows = translate_select(sql_, entry->subquery, {outputs});
-    for (const Column *column : pg::each<Column>(read))
-        rows.bag.define(column->symbol, get_rte_attribute_name(entry, column->number),
-                        column->number == 0
-                            ? whole_row(exprType(column->symbol), entry, rows.outputs)
-                            : pg::nth<Node>(rows.outputs, column->number - 1));
+    With *with = with_behind(sql_.context, entry);
+    const Subquery below = subquery_of(sql_.context, entry, nullptr);
+    Selection rows = with != nullptr ? translate_with(sql_, *with, {outputs})
+                                : translate_select(sql_, below.query,
+                                                   {outputs, true, named_roles(sql_.context, below)});
+    for (const Read *read : pg::each<Read>(reads))
+        rows.bag.define(read->symbol, get_rte_attribute_name(entry, read->number),
+                        read->number == 0 ? whole_row(exprType(read->symbol), entry, rows.outputs)
+                                          : pg::nth<Node>(rows.outputs, read->number - 1));
     return rows.bag;
 }
 

@@ -1,7 +1,7 @@
 // The FROM and WHERE clauses of one level of a query.
 #pragma once
 
-#include "analyzer/sql/bag.h"
+#include "analyzer/sql/sql.h"
 
 namespace tpset::analyzer {
 
@@ -10,11 +10,11 @@ class From {
     // Puts symbols in the place of the level's columns, all through the query.
     From(Sql &sql, Query *query);
 
-    // The bag defines those of the symbols that are `wanted`.
+    // The bag defines the symbols that are `wanted`. A subquery's other outputs are never worked out.
     Bag translate(const Bitmapset *wanted);
 
   private:
-    struct Column {
+    struct Read {
         int relation;
         AttrNumber number;
         Node *symbol;
@@ -23,20 +23,19 @@ class From {
     template <typename T>
     T *with_symbols(const T *tree, int levels_up);
     Node *symbol_for(const Var *var);
+    List *reads_of(int relation) const;
 
-    // `pending` are conditions from above, of which it takes those that it can check.
-    Bag item(const Node *item, const Bitmapset *wanted, List *&pending);
-    Bag inner_join(const List *items, Node *condition, const Bitmapset *wanted, List *&pending);
-    Bag outer_join(const JoinExpr *join, const Bitmapset *wanted, List *&pending);
-    Bag table(int number, const Bitmapset *wanted);
-    Bag subquery(int number, const Bitmapset *wanted);
-    void take_conditions(Bag &bag, List *&pending) const;
+    Bag item(const Node *item);
+    Bag inner_join(const List *items, Node *condition);
+    Bag outer_join(const JoinExpr *join);
+    Bag table(int number);
+    Bag subquery(int number);
 
     Sql &sql_;
     Query *query_;
-    List *pins_;  // see view.h
-    List *columns_ = NIL;
-    Bitmapset *symbols_ = nullptr;
+    List *pins_;  // see pins.h
+    List *reads_ = NIL;
+    const Bitmapset *wanted_ = nullptr;
 };
 
 }  // namespace tpset::analyzer

@@ -1,21 +1,18 @@
 // GROUP BY, aggregates and HAVING.
 #pragma once
 
-#include "analyzer/sql/correlation.h"
+#include "analyzer/sql/sql.h"
 
 namespace tpset::analyzer {
 
-// A row for each group of `rows.bag` that passes `having`, with the outputs over the groups' keys
-// and aggregates. All the expressions may still have subqueries, and the outputs keep theirs.
-Rows group(Sql &sql, Rows rows, const List *keys, const List *having, Outer *outer);
+// The expressions of GROUP BY.
+List *group_keys(const Query *query);
 
-// Whether the values that it takes in all worlds can be listed.
-bool can_enumerate(const Aggref *aggregate);
+// A row for each group of `rows.bag` that passes HAVING, with the outputs over the groups' keys and
+// aggregates; or `rows` as they are, if the query has no groups. The outputs keep their subqueries.
+Selection group(Sql &sql, const Query *query, const Selection &rows);
 
 // Whether it may stand in expected().
 bool has_expectation(const Node *node);
-
-// SELECT bool_or(truth) FROM the bag.
-Sweep *any_is_true(Sql &sql, const Bag &bag, Node *truth);
 
 }  // namespace tpset::analyzer

@@ -1,4 +1,5 @@
-// The server's parser, with one difference: *, TABLE and NATURAL JOIN see only the facts.
+// The server's parser, with two differences: *, TABLE, NATURAL JOIN and a join's list of aliases
+// see only the facts, and a call needs no column list.
 #pragma once
 
 #include "analyzer/context.h"
@@ -6,6 +7,6 @@
 namespace tpset::analyzer {
 
 // `arguments` stand for $1, $2 and so on. The result is not rewritten.
-Query *parse_sql(const Context &context, const char *text, const List *arguments);
+Query *parse_sql(Context &context, const char *text, const List *arguments);
 
 }  // namespace tpset::analyzer

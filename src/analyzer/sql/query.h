@@ -1,8 +1,8 @@
 // Plain SQL, meant at every instant and in every possible world.
 //
 // The server parses the query (parse.h), and each level of it is translated into a bag of rows
-// (select.h, bag.h). Only where rows must be seen together does a bag go through a sweep: in outer
-// joins (joins.h), subqueries (subqueries.h), aggregates (grouping.h), set operations
+// (select.h). Only where rows must be seen together does a bag become the input of an operator: in
+// outer joins (from.h), subqueries (subqueries.h), aggregates (grouping.h), set operations
 // (set_operations.h), and at the end, to merge the rows of each fact.
 #pragma once
 
@@ -10,10 +10,10 @@
 
 namespace tpset::analyzer {
 
-// For a call of tp_query or tp_view.
-Sweep *analyze_sql(Context &context, const Call &call);
+TimedRows analyze_query(Context &context, const Call &call);
+TimedRows analyze_view(Context &context, const Call &call);
 
-// `text` is nullptr for a stored query.
-Sweep *translate_query(Context &context, const Query *rewritten, const char *text);
+// For a query as parse_sql() gives it, which stays as it is.
+TimedRows translate_text(Context &context, const Query *parsed, const char *text);
 
 }  // namespace tpset::analyzer

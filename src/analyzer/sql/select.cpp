@@ -1,12 +1,13 @@
 #include "analyzer/sql/select.h"
 
-#include "analyzer/casts.h"
+#include "algebra/casts.h"
+#include "algebra/equalities.h"
 #include "analyzer/sql/from.h"
 #include "analyzer/sql/grouping.h"
-#include "analyzer/sql/joins.h"
 #include "analyzer/sql/set_operations.h"
 #include "analyzer/sql/subqueries.h"
-#include "analyzer/sql/tables.h"
+#include "analyzer/sql/with.h"
+#include "analyzer/table.h"
 
 extern "C" {
 #include "optimizer/optimizer.h"
@@ -15,8 +16,7 @@ extern "C" {
 namespace tpset::analyzer {
 namespace {
 
-constexpr const char *kOutsideHint =
-    "Apply it to the result of tp_query, or put it in a view that the query reads.";
+constexpr const char *kOutsideHint = "Apply it to the result of tp_query.";
 
 template <typename Test>
 const Node *find_node(const void *tree, Test test) {
@@ -24,6 +24,12 @@ const Node *find_node(const void *tree, Test test) {
     pg::any_node(tree,
                  [&](Node *node) { return (found = test(node) ? node : nullptr) != nullptr; });
     return found;
+}
+
+bool calls_volatile_function(Node *node) {
+    return check_functions_in_node(
+        node, [](Oid function, void *) { return func_volatile(function) == PROVOLATILE_VOLATILE; },
+        nullptr);
 }
 
 void check_clauses(const Sql &sql, const Query *query) {
@@ -36,33 +42,14 @@ void check_clauses(const Sql &sql, const Query *query) {
         sql.refuse("OFFSET", kOutsideHint, query->limitOffset);
     if (query->hasDistinctOn)
         sql.refuse("DISTINCT ON", "Join with a subquery that finds each group's min() or max().");
-    if (query->groupingSets != NIL)
-        sql.refuse("GROUP BY with ROLLUP, CUBE, GROUPING SETS or ()",
-                   "Write a UNION ALL with a query for each grouping.", query->groupingSets);
 
-    const List *expressions = pg::list_of({query->targetList, query->jointree, query->havingQual});
-    if (const Node *call = find_node(expressions, [](Node *node) {
-            return check_functions_in_node(
-                node,
-                [](Oid function, void *) {
-                    return func_volatile(function) == PROVOLATILE_VOLATILE;
-                },
-                nullptr);
-        }))
-        sql.refuse("a volatile function", kOutsideHint, call);
-    if (const Node *call =
-            query->hasAggs
-                ? find_node(expressions, [](Node *node) { return IsA(node, GroupingFunc); })
-                : nullptr)
-        sql.refuse("GROUPING", "Write a UNION ALL with a query for each grouping.", call);
-}
-
-List *expressions_of(const List *target_list, const List *clauses) {
-    List *expressions = NIL;
-    for (SortGroupClause *clause : pg::each<SortGroupClause>(clauses))
-        expressions =
-            lappend(expressions, get_sortgroupclause_expr(clause, const_cast<List *>(target_list)));
-    return expressions;
+    List *expressions = pg::list_of({query->targetList, query->jointree, query->havingQual});
+    for (const RangeTblEntry *entry : pg::each<RangeTblEntry>(query->rtable))
+        expressions = lappend(expressions, pg::grouped_expressions(entry));
+    if (const Node *call = find_node(expressions, calls_volatile_function))
+        sql.refuse("a volatile function",
+                   "Apply it to the result of tp_query, or put it in a view that the query reads.",
+                   call);
 }
 
 // DISTINCT and a function that returns a set decide which rows there are, wanted or not.
@@ -80,37 +67,23 @@ List *wanted_outputs(const Query *query, const Bitmapset *wanted) {
 }
 
 // Such a query is run as it is, and all of its columns are facts.
-Rows plain_rows(Sql &sql, const Query *query) {
-    RangeTblEntry *entry = pg::subquery_entry(pg::copy_of(query), "subquery");
-    const Table *table = pg::allocated(Table{entry, nullptr, nullptr, nullptr, nullptr, nullptr});
-    Rows rows = {{pg::list_of({table})}, NIL};
-    for (const TargetEntry *column : pg::each<TargetEntry>(table_columns(entry, kOwnTable)))
-        rows.outputs = lappend(
-            rows.outputs, rows.bag.add(sql, column->resname, pg::as_node(column->expr), table));
-    return rows;
+Selection plain_rows(Sql &sql, const Query *query) {
+    Query *holder = pg::select_from(pg::list_of({pg::subquery_entry(pg::copy_of(query), "subquery")}));
+    const Table table = read_table(sql.context, holder, 1,
+                                   table_columns(rt_fetch(1, holder->rtable), kOwnTable), {});
+    return {table.bag, table.values};
 }
 
-}  // namespace
-
-Rows translate_select(Sql &sql, const Query *written, const Demand &demand) {
-    CHECK_FOR_INTERRUPTS();
-    check_stack_depth();
-    if (is_plain(sql.context, written))
-        return plain_rows(sql, written);
-
-    Query *query = pg::copy_of(written);
-    inline_with_queries(sql.context, query);
+Selection translate_clauses(Sql &sql, Query *query, const Demand &demand) {
     check_clauses(sql, query);
     if (query->setOperations != nullptr)
-        return translate_set_operations(sql, query, demand.duplicates_count);
+        return translate_set_operations(sql, query, demand);
 
     From from(sql, query);
-    const List *keys = expressions_of(query->targetList, query->groupClause);
-    const List *having = conjuncts_of(query->havingQual);
-    Rows rows = {{}, wanted_outputs(query, demand.outputs)};
-    rows.bag = from.translate(symbols_in(pg::list_of({rows.outputs, keys, having})));
-    if (query->hasAggs || keys != NIL || having != NIL)
-        rows = group(sql, rows, keys, having, demand.outer);
+    Selection rows = {{}, wanted_outputs(query, demand.outputs)};
+    rows.bag = from.translate(
+        symbols_in(pg::list_of({rows.outputs, group_keys(query), query->havingQual})));
+    rows = group(sql, query, rows);
 
     rows.outputs = replace_subqueries(sql, rows.bag, rows.outputs);
     if (const Node *call =
@@ -119,17 +92,59 @@ Rows translate_select(Sql &sql, const Query *written, const Demand &demand) {
         sql.refuse("expected() of this value",
                    "It takes a count() or a sum() of numbers, and nothing around that.", call);
 
-    if (expression_returns_set(pg::as_node(rows.outputs))) {
-        const bool uncertain = rows.bag.uncertain();
-        rows = rows_of(sql, lower(sql, rows.bag, rows.outputs, uncertain),
-                       list_length(rows.outputs), uncertain);
-        rows.outputs = list_truncate(rows.outputs, ExecCleanTargetListLength(query->targetList));
+    if (expression_returns_set(pg::as_node(rows.outputs)))
+        rows = sql.union_all(pg::list_of({&rows}));
+    rows.outputs = list_truncate(list_copy(rows.outputs), ExecCleanTargetListLength(query->targetList));
+    return query->distinctClause != NIL && demand.duplicates_count ? sql.distinct(rows) : rows;
+}
+
+// The built roles take the place of those that the rows have so far.
+void build_roles(const Sql &sql, const RoleColumns &built, Selection &rows) {
+    const auto role = [&](int column, const char *name) -> Node * {
+        if (column == 0)
+            return nullptr;
+        Node *symbol = sql.algebra().define(rows.bag, name, pg::nth<Node>(rows.outputs, column - 1));
+        lfirst(list_nth_cell(rows.outputs, column - 1)) = symbol;
+        return as_base_type(symbol);
+    };
+    if (built.time != 0 && !sql.ignores_times) {
+        rows.bag.times = NIL;
+        sql.check_time_type(add_time(sql.context, rows.bag, role(built.time, "t")), "a subquery");
     }
-    if (query->distinctClause != NIL && demand.duplicates_count) {
-        const List *models = rows.outputs;
-        rows = rows_of(sql, distinct(sql, rows.bag, rows.outputs));
-        rows.outputs = relabelled_like(rows.outputs, models);
+    if (built.lineage != 0 && !sql.ignores_lineages)
+        rows.bag.lineages = pg::list_of(
+            {pg::allocated(LineagePart{role(built.lineage, "lineage"), role(built.probability, "p")})});
+}
+
+}  // namespace
+
+Selection translate_select(Sql &sql, const Query *written, const Demand &demand) {
+    CHECK_FOR_INTERRUPTS();
+    check_stack_depth();
+    const Reading reading = read_query(sql.context, written, demand.roles);
+    // The arms of a UNION ALL build their own, unless the server runs them all.
+    const RoleColumns built =
+        written->setOperations == nullptr || reading.is_plain() ? reading.built : RoleColumns{};
+
+    Selection rows = {};
+    if (reading.is_plain()) {
+        rows = plain_rows(sql, written);
+    } else {
+        Sql inside = sql;
+        inside.ignores_times |= built.time != 0;
+        inside.ignores_lineages |= built.lineage != 0;
+        Demand wanted = demand;
+        for (const int column : {built.time, built.lineage, built.probability}) {
+            if (column != 0)
+                wanted.outputs = bms_add_member(bms_copy(wanted.outputs), column);
+        }
+        const Place outer = sql.context.place;
+        Query *query = pg::copy_of(written);
+        lift_with_queries(inside, query);
+        rows = translate_clauses(inside, query, wanted);
+        sql.context.place = outer;
     }
+    build_roles(sql, built, rows);
     return rows;
 }
 

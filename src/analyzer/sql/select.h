@@ -1,7 +1,8 @@
 // One level of a query, clause by clause.
 #pragma once
 
-#include "analyzer/sql/correlation.h"
+#include "analyzer/sql/reading.h"
+#include "analyzer/sql/sql.h"
 
 namespace tpset::analyzer {
 
@@ -14,10 +15,10 @@ inline const Bitmapset *all_outputs() {
 struct Demand {
     const Bitmapset *outputs;
     bool duplicates_count = true;
-    Outer *outer = nullptr;  // for a scalar subquery, which may join its groups to that bag
+    RoleColumns roles = {};  // those that it may build, as a subquery in FROM
 };
 
 // The query must have symbols in the place of any outer query's columns.
-Rows translate_select(Sql &sql, const Query *query, const Demand &demand);
+Selection translate_select(Sql &sql, const Query *query, const Demand &demand);
 
 }  // namespace tpset::analyzer

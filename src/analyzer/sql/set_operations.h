@@ -1,14 +1,11 @@
 // UNION, INTERSECT and EXCEPT.
 #pragma once
 
-#include "analyzer/sql/bag.h"
+#include "analyzer/sql/select.h"
 
 namespace tpset::analyzer {
 
-// The outputs must have the same types and collations.
-Rows union_all(Sql &sql, const Rows &left, const Rows &right);
-
 // Unless duplicates count, UNION ALL is a UNION.
-Rows translate_set_operations(Sql &sql, const Query *query, bool duplicates_count);
+Selection translate_set_operations(Sql &sql, const Query *query, const Demand &demand);
 
 }  // namespace tpset::analyzer

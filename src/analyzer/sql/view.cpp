@@ -1,15 +1,16 @@
 #include "analyzer/sql/view.h"
 
-#include "analyzer/reference.h"
-#include "analyzer/sql/joins.h"
+#include "analyzer/calls/result_columns.h"
+#include "analyzer/sql/define_view.h"
 #include "analyzer/sql/parse.h"
+#include "analyzer/sql/pins.h"
 #include "analyzer/sql/query.h"
-#include "analyzer/sql/tables.h"
 #include "analyzer/strings.h"
 
 extern "C" {
+#include "access/relation.h"
 #include "catalog/namespace.h"
-#include "executor/spi.h"
+#include "rewrite/rewriteHandler.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/ruleutils.h"
@@ -17,54 +18,6 @@ extern "C" {
 
 namespace tpset::analyzer {
 namespace {
-
-Oid pin_function(const Context &context) {
-    return context.extension().function("tp_roles", {ANYOID});
-}
-
-// WHERE sees the columns of a join with an alias only by way of that.
-Node *as_seen_from_where(const Query *query, Node *column, int aliased_join) {
-    Var *var = castNode(Var, column);
-    const List *joined =
-        aliased_join == 0 ? NIL : rt_fetch(aliased_join, query->rtable)->joinaliasvars;
-    for (int i = 0; i < list_length(joined); i++) {
-        const auto *own = pg::nth<Var>(joined, i);
-        if (IsA(own, Var) && own->varno == var->varno && own->varattno == var->varattno) {
-            var->varnosyn = aliased_join;
-            var->varattnosyn = static_cast<AttrNumber>(i + 1);
-            return column;
-        }
-    }
-    return aliased_join == 0 ? column : nullptr;
-}
-
-void pin_tables(const Context &context, Query *query, const Node *item, int aliased_join = 0) {
-    check_stack_depth();
-    if (IsA(item, JoinExpr)) {
-        const auto *join = reinterpret_cast<const JoinExpr *>(item);
-        for (const Node *side : {join->larg, join->rarg})
-            pin_tables(context, query, side,
-                       aliased_join == 0 && join->alias != nullptr ? join->rtindex : aliased_join);
-        return;
-    }
-    const int number = reinterpret_cast<const RangeTblRef *>(item)->rtindex;
-    const RangeTblEntry *entry = rt_fetch(number, query->rtable);
-    const List *columns = entry->rtekind == RTE_RELATION ? table_columns(entry, number) : NIL;
-    if (!has_time_or_lineage(columns, context.lineage_type))
-        return;
-
-    const Roles roles = find_roles(columns, context.lineage_type,
-                                   psprintf("table \"%s\"", entry->eref->aliasname), {false});
-    FuncExpr *pin = castNode(FuncExpr, pg::function_call(pin_function(context), BOOLOID, {}));
-    for (const int column : {roles.time, roles.lineage, roles.probability}) {
-        if (Node *var = column == 0 ? nullptr
-                                    : as_seen_from_where(query, expression_at(columns, column),
-                                                         aliased_join))
-            pin->args = lappend(pin->args, var);
-    }
-    if (pin->args != NIL)
-        pg::add_conditions(query, pg::list_of({pin}));
-}
 
 // The merged column of a FULL JOIN USING is written out without a table's name, and in a subquery
 // would read back as one of that subquery's. So it is spelt as the COALESCE that it stands for.
@@ -84,23 +37,50 @@ T *with_merged_columns_spelt_out(const Query *level, const T *tree, int levels_u
     });
 }
 
-char *column_list(const Sweep *sweep) {
+// A ROW() is written without the names of its fields. A subquery's whole row keeps them:
+//
+//     (SELECT "row".*::record FROM (SELECT u.k) "row")
+Query *with_field_names(const Query *query) {
+    return pg::mutated(query, [](Node *node, int /*depth*/) -> Node * {
+        const auto *row = reinterpret_cast<const RowExpr *>(node);
+        if (!IsA(node, RowExpr) || row->row_typeid != RECORDOID ||
+            row->row_format != COERCE_IMPLICIT_CAST || row->colnames == NIL)
+            return nullptr;
+        Query *fields = pg::select_from(NIL);
+        for (int i = 0; i < list_length(row->args); i++) {
+            Node *field = pg::copy_of(pg::nth<Node>(row->args, i));
+            IncrementVarSublevelsUp(field, 2, 0);
+            add_column(fields->targetList, field, strVal(list_nth(row->colnames, i)));
+        }
+        RangeTblEntry *entry = pg::subquery_entry(fields, "row");
+        entry->alias = makeAlias("row", NIL);
+        entry->inFromCl = true;
+        Query *whole = pg::select_from(pg::list_of({entry}));
+        add_column(whole->targetList, makeVar(1, 0, RECORDOID, -1, InvalidOid, 0), "row");
+        return pg::sublink(EXPR_SUBLINK, whole);
+    });
+}
+
+char *column_list(const List *columns) {
     StringInfoData list;
     initStringInfo(&list);
-    for (const int fact : pg::each<int>(sweep->roles.facts)) {
-        const TargetEntry *column = column_at(sweep->columns, fact);
+    for (const TargetEntry *column : pg::each<TargetEntry>(columns)) {
         const Node *value = pg::as_node(column->expr);
-        appendStringInfo(&list, "%s %s", quote_identifier(column->resname),
+        appendStringInfo(&list, "%s%s %s", list.len > 0 ? ", " : "", quote_identifier(column->resname),
                          format_type_with_typemod(exprType(value), exprTypmod(value)));
         if (exprCollation(value) != get_typcollation(exprType(value)) &&
             OidIsValid(exprCollation(value)))
             appendStringInfo(&list, " COLLATE %s", generate_collation_name(exprCollation(value)));
-        appendStringInfoString(&list, ", ");
     }
-    appendStringInfo(&list, "t %s, lineage %s, p double precision",
-                     format_type_be(exprType(expression_at(sweep->columns, sweep->roles.time))),
-                     format_type_be(exprType(expression_at(sweep->columns, sweep->roles.lineage))));
     return list.data;
+}
+
+// Under the query's own names, also where two are the same: the server then says so.
+List *view_columns(const Context &context, const TimedRows &rows) {
+    List *columns = natural_columns(context.algebra, known_calls()[0], rows);
+    for (int i = 0; i < list_length(rows.facts); i++)
+        column_at(columns, i + 1)->resname = pstrdup(rows.bag.name_of(pg::nth<Node>(rows.facts, i)));
+    return columns;
 }
 
 // As pg_dump would write it, so that each constant reads back the same.
@@ -118,36 +98,27 @@ char *definition_of(Query *query) {
 }  // namespace
 
 Oid create_view(const Extension &extension, List *name, const char *text, bool replace) {
-    Context context = {{}, extension.lineage_type(), {}, {}};
-    context.algebra.extension = extension;
-
+    Context context = {Algebra::empty(extension)};
     InsideText inside;
     inside.begin("query of tp_create_view", text);
     Query *query = parse_sql(context, text, NIL);
-    const Sweep *sweep = translate_query(
-        context, rewrite(context, pg::copy_of(query), make_parser(context, text), "the query"),
-        text);
+    const List *columns = view_columns(context, translate_text(context, query, text));
     inside.end();
+    query = with_field_names(query);
     pg::for_each_query(query, [&](Query *level, int /*depth*/) {
         *level = *with_merged_columns_spelt_out(level, level, -1);
-        for (const Node *item : pg::each<Node>(level->jointree->fromlist))
-            pin_tables(context, level, item);
+        add_pins(context, level);
     });
 
     RangeVar *view = makeRangeVarFromNameList(name);
     if (view->schemaname == nullptr && isQueryUsingTempRelation(query))
         view->relpersistence = RELPERSISTENCE_TEMP;
     const Oid schema = RangeVarGetCreationNamespace(view);
-    const char *command = psprintf(
-        "CREATE %sVIEW %s AS SELECT * FROM %s(EXISTS (%s)) AS r(%s)", replace ? "OR REPLACE " : "",
-        quote_qualified_identifier(get_namespace_name_or_temp(schema), view->relname),
+    const char *select = psprintf(
+        "SELECT * FROM %s(EXISTS (%s)) AS r(%s)",
         quote_qualified_identifier(get_namespace_name(extension.schema()), "tp_view"),
-        definition_of(query), column_list(sweep));
-    SPI_connect();
-    if (SPI_execute(command, false, 0) != SPI_OK_UTILITY)
-        elog(ERROR, "could not create view \"%s\"", view->relname);
-    SPI_finish();
-    return get_relname_relid(view->relname, schema);
+        definition_of(query), column_list(columns));
+    return define_view(schema, view->relname, select, columns, replace);
 }
 
 Node *take_stored_query(const FuncExpr *call) {
@@ -174,29 +145,42 @@ Node *take_stored_query(const FuncExpr *call) {
     return pg::as_node(taken);
 }
 
-List *take_pins(const Context &context, Query *query) {
-    List *pins = NIL;
-    List *rest = NIL;
-    for (Node *conjunct : pg::each<Node>(conjuncts_of(query->jointree->quals))) {
-        if (IsA(conjunct, FuncExpr) &&
-            castNode(FuncExpr, conjunct)->funcid == pin_function(context))
-            pins = list_concat(pins, castNode(FuncExpr, conjunct)->args);
-        else
-            rest = lappend(rest, conjunct);
-    }
-    query->jointree->quals = nullptr;
-    pg::add_conditions(query, rest);
-    return pins;
+Query *view_query(Oid view) {
+    Relation relation = relation_open(view, AccessShareLock);
+    Query *query = pg::copy_of(get_view_query(relation));
+    relation_close(relation, NoLock);
+    AcquireRewriteLocks(query, true, false);
+    return query;
 }
 
-void apply_pins(const List *pins, int relation, const List *columns) {
-    for (const Var *pin : pg::each<Var>(pins)) {
-        for (TargetEntry *column : pg::each<TargetEntry>(columns)) {
-            if (IsA(pin, Var) && static_cast<int>(pin->varno) == relation &&
-                pin->varattno == castNode(Var, column->expr)->varattno)
-                column->resname = pstrdup(type_is_range(getBaseType(pin->vartype)) ? "t" : "p");
-        }
+const RangeTblEntry *stored_call_of(const Query *definition) {
+    const List *from = definition->jointree->fromlist;
+    if (list_length(from) != 1 || !IsA(linitial(from), RangeTblRef) ||
+        definition->jointree->quals != nullptr || !pg::only_scans(definition))
+        return nullptr;
+    const RangeTblEntry *entry = rt_fetch(pg::nth<RangeTblRef>(from, 0)->rtindex, definition->rtable);
+    const std::optional<Call> call =
+        entry->rtekind == RTE_FUNCTION ? as_call(pg::nth<RangeTblFunction>(entry->functions, 0)->funcexpr)
+                                       : std::nullopt;
+    if (!call || call->form != Form::View ||
+        list_length(definition->targetList) != list_length(entry->eref->colnames))
+        return nullptr;
+    for (const TargetEntry *column : pg::each<TargetEntry>(definition->targetList)) {
+        if (!IsA(column->expr, Var) || castNode(Var, column->expr)->varattno != column->resno)
+            return nullptr;
     }
+    return entry;
+}
+
+const Query *stored_query_of(const RangeTblEntry *entry) {
+    const bool is_unopened = entry->rtekind == RTE_RELATION && entry->relkind == RELKIND_VIEW;
+    const RangeTblEntry *call = is_unopened ? stored_call_of(view_query(entry->relid))
+                                : pg::view_behind(entry) != nullptr ? stored_call_of(entry->subquery)
+                                                                    : nullptr;
+    const Node *link = call == nullptr ? nullptr
+        : as_call(pg::nth<RangeTblFunction>(call->functions, 0)->funcexpr)->argument(0);
+    return link != nullptr && IsA(link, SubLink) ? castNode(Query, castNode(SubLink, link)->subselect)
+                                                 : nullptr;
 }
 
 }  // namespace tpset::analyzer

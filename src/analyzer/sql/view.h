@@ -2,9 +2,8 @@
 //
 //     SELECT * FROM tp_view(EXISTS (query)) AS r(facts..., t, lineage, p)
 //
-// So the server sees to its dependencies, renames, privileges and dump as for any view. The query
-// reads its tables' times, lineages and probabilities without naming them. A *pin* for each table,
-// WHERE tp_roles(a.t, a.lineage, a.p), names them, so that they too can be renamed but not dropped.
+// So the server sees to its dependencies, renames, privileges and dump as for any view. pins.h has
+// how its tables keep their roles.
 #pragma once
 
 #include "analyzer/context.h"
@@ -17,10 +16,13 @@ Oid create_view(const Extension &extension, List *name, const char *text, bool r
 // The call with a pointer to its query for an argument, before the planner makes a subplan of it.
 Node *take_stored_query(const FuncExpr *call);
 
-// Removes the pins from one level of a query, and returns their Vars.
-List *take_pins(const Context &context, Query *query);
+// A copy of any view's query, not rewritten.
+Query *view_query(Oid view);
 
-// Gives the pinned columns of a relation the names of their roles.
-void apply_pins(const List *pins, int relation, const List *columns);
+// The entry for tp_view if a view's query is just the above, else nullptr.
+const RangeTblEntry *stored_call_of(const Query *definition);
+
+// The query of tp_create_view if the entry reads such a view, else nullptr.
+const Query *stored_query_of(const RangeTblEntry *entry);
 
 }  // namespace tpset::analyzer

@@ -1,15 +1,17 @@
 #include "planner/citus/calls.h"
 
 #include "analyzer/analyze.h"
-#include "analyzer/casts.h"
-#include "analyzer/reference.h"
+#include "algebra/casts.h"
+#include "planner/reference.h"
 #include "analyzer/sql/view.h"
 #include "pg/settings.h"
 #include "planner/citus/catalog.h"
 #include "planner/citus/shard_format.h"
 #include "planner/citus/write_sweep.h"
+#include "planner/lowering.h"
 #include "planner/scope.h"
 #include "planner/subqueries.h"
+#include "rewrite/passes.h"
 
 extern "C" {
 #include "optimizer/clauses.h"
@@ -36,29 +38,26 @@ Node *relabelled(Node *value, Oid type, int32 typmod, Oid collation) {
 
 class Translator {
   public:
-    Translator(PlannerInfo *root, Algebra &host) : root_(root), host_(host) {}
+    Translator(PlannerInfo *root, Lowered &host) : root_(root), host_(host) {}
 
-    Query *result(const Algebra &algebra, int depth) {
-        const analyzer::Result &result = algebra.result;
-        Sweep *sweep = pg::allocated(*algebra.sweep);
-        sweep->columns = pg::copy_of(sweep->columns);
+    Query *result(const Lowered &algebra, int depth) {
+        const Result &result = algebra.result;
+        const Sweep *sweep = algebra.sweep;
+        if (sweep == nullptr)
+            return nullptr;
         List *columns = NIL;
         for (int i = 0; i < result.tuple->natts; i++) {
-            const analyzer::ResultColumn &column = result.columns[i];
+            const ResultColumn &column = result.columns[i];
             if (column.check != nullptr &&
-                !IsA(analyzer::without_faithful_casts(column.value), Var))
+                !IsA(without_faithful_casts(column.value), Var))
                 return nullptr;
             if (column.source == 0) {
                 add_column(columns, makeNullConst(INT4OID, -1, InvalidOid),
                            psprintf("dropped %d", i + 1));
                 continue;
             }
-            Var *source = castNode(Var, expression_at(sweep->columns, column.source));
-            // The node gives a probability in either precision.
-            if (column.source == sweep->roles.probability &&
-                getBaseType(TupleDescAttr(result.tuple, i)->atttypid) == FLOAT4OID)
-                source->vartype = FLOAT4OID;
-            add_column(columns, column.value != nullptr ? column.value : pg::as_node(source),
+            Node *source = expression_at(sweep->columns, column.source);
+            add_column(columns, column.value != nullptr ? column.value : source,
                        column.name);
         }
 
@@ -119,7 +118,7 @@ class Translator {
         const List *offered = query->targetList;
         const List *shown = shown_columns(sweep);
         query->targetList = reinterpret_cast<List *>(
-            pg::replace_vars(columns, analyzer::kUnbound, [&](const Var *var) {
+            pg::replace_vars(columns, kUnbound, [&](const Var *var) {
                 int position = 0;
                 while (list_nth_int(shown, position) != var->varattno)
                     position++;
@@ -129,17 +128,17 @@ class Translator {
         return query;
     }
 
-    std::optional<Algebra> algebra_of(const RangeTblEntry *entry) {
+    std::optional<Lowered> algebra_of(const RangeTblEntry *entry) {
         RangeTblFunction *function = pg::copy_of(pg::nth<RangeTblFunction>(entry->functions, 0));
         if (list_length(entry->functions) > 1 || entry->funcordinality)
             return std::nullopt;
         function->funcexpr = eval_const_expressions(root_, function->funcexpr);
         const std::optional<Call> call = analyzer::as_call(function->funcexpr);
-        if (std::optional<Algebra> known = analyzer::referred_to(*call))
-            return known;
+        if (const std::optional<Algebra> known = referred_to(*call))
+            return lower(rewrite::restricted(*known));
         if (!analyzer::can_analyze(*call) || may_name_transition_table(*call))
             return std::nullopt;
-        const Algebra algebra = analyzer::analyze(*call, function, {});
+        const Lowered algebra = lower(rewrite::restricted(rewrite::simplified(analyzer::analyze(*call, function, {}))));
         host_.queries = list_concat_copy(host_.queries, algebra.queries);
         host_.dissolved = list_concat_copy(host_.dissolved, algebra.dissolved);
         host_.functions = list_concat_unique_oid(list_copy(host_.functions), algebra.functions);
@@ -150,11 +149,11 @@ class Translator {
         const RangeTblEntry *entry = rt_fetch(number, query->rtable);
         if (!settings::enable_shardwise || reads_outside(entry))
             return false;
-        const std::optional<Algebra> algebra = algebra_of(entry);
+        const std::optional<Lowered> algebra = algebra_of(entry);
         Query *shards = algebra ? result(*algebra, depth) : nullptr;
         if (shards == nullptr || !fits_columns(vars_of_entry(query, number), number, shards))
             return false;
-        shards = analyzer::replace_symbols(shards, 0,
+        shards = replace_symbols(shards, 0,
                                            [&](int symbol) { return value_of(*algebra, symbol); });
         lfirst(list_nth_cell(query->rtable, number - 1)) = entry_instead_of(entry, shards);
         return true;
@@ -167,7 +166,7 @@ class Translator {
     }
 
     PlannerInfo *root_;
-    Algebra &host_;
+    Lowered &host_;
 };
 
 std::optional<Call> view_call(const Node *node) {
@@ -199,15 +198,15 @@ void inline_functions(PlannerInfo *root, Query *query) {
 
 }  // namespace
 
-Query *result_query(PlannerInfo *root, Algebra &host, const Algebra &algebra) {
+Query *result_query(PlannerInfo *root, Lowered &host, const Lowered &algebra) {
     return is_in_use() ? Translator(root, host).result(algebra, 0) : nullptr;
 }
 
-Query *operand_query(PlannerInfo *root, Algebra &host, const Operand &operand) {
+Query *operand_query(PlannerInfo *root, Lowered &host, const Operand &operand) {
     return is_in_use() ? Translator(root, host).operand(operand, 0) : nullptr;
 }
 
-Query *without_calls(PlannerInfo *root, Algebra &host, const Query *query) {
+Query *without_calls(PlannerInfo *root, Lowered &host, const Query *query) {
     Query *copy = is_in_use() ? pg::copy_of(query) : nullptr;
     return copy != nullptr && Translator(root, host).replace_calls(copy, 0) ? copy : nullptr;
 }
@@ -236,11 +235,11 @@ Node *with_views_taken(const Node *tree) {
             return call ? analyzer::take_stored_query(call->expression) : nullptr;
         const Const *packed = castNode(Const, call->argument(0));
         const char *text =
-            packed->consttype == PG_NODE_TREEOID ? analyzer::string_of(packed) : nullptr;
+            packed->consttype == PG_NODE_TREEOID ? string_of(packed) : nullptr;
         if (text == nullptr || strncmp(text, kPackedView, strlen(kPackedView)) != 0)
             return nullptr;
         return with_argument(*call,
-                             analyzer::make_pointer(stringToNode(text + strlen(kPackedView))));
+                             make_pointer(stringToNode(text + strlen(kPackedView))));
     });
 }
 
@@ -265,7 +264,7 @@ List *with_tables_in_sight(PlannerInfo *root, const List *expressions) {
 Query *with_views_packed(const Query *query) {
     return pg::mutated(query, [](Node *node, int /*depth*/) -> Node * {
         const std::optional<Call> call = view_call(node);
-        const void *stored = call ? analyzer::pointee(call->argument(0)) : nullptr;
+        const void *stored = call ? pointee(call->argument(0)) : nullptr;
         if (stored == nullptr)
             return nullptr;
         const Datum text = CStringGetTextDatum(psprintf("%s%s", kPackedView, nodeToString(stored)));

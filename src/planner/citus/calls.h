@@ -5,18 +5,19 @@
 // queries and functions of the calls that are analyzed on the way.
 #pragma once
 
+#include "analyzer/call.h"
 #include "planner/bind.h"
 
 namespace tpset::planner::citus {
 
 // With the columns of the algebra's result, and its symbols.
-Query *result_query(PlannerInfo *root, Algebra &host, const Algebra &algebra);
+Query *result_query(PlannerInfo *root, Lowered &host, const Lowered &algebra);
 
 // With the operand's columns.
-Query *operand_query(PlannerInfo *root, Algebra &host, const Operand &operand);
+Query *operand_query(PlannerInfo *root, Lowered &host, const Operand &operand);
 
 // With a subquery in the place of each call and each reference to a sweep.
-Query *without_calls(PlannerInfo *root, Algebra &host, const Query *query);
+Query *without_calls(PlannerInfo *root, Lowered &host, const Query *query);
 
 // A call in the FROM of a query, or of any query in it.
 std::optional<analyzer::Call> first_call(const Query *query);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "analyzer/sql/joins.h"
+#include "algebra/equalities.h"
 #include "pg/expressions.h"
 #include "planner/citus/catalog.h"
 #include "planner/citus/shipping.h"
@@ -16,7 +16,6 @@ extern "C" {
 namespace tpset::planner::citus {
 namespace {
 
-using analyzer::conjuncts_of;
 
 // The same for some items of one FROM.
 struct Items {
@@ -98,7 +97,7 @@ void flatten(const Node *item, List *&items, List *&conditions) {
         return;
     }
     conditions =
-        list_concat(conditions, conjuncts_of(IsA(item, FromExpr) ? from->quals : join->quals));
+        list_concat(conditions, algebra::conjuncts_of(IsA(item, FromExpr) ? from->quals : join->quals));
     for (const Node *part : pg::each<Node>(
              IsA(item, FromExpr) ? from->fromlist : pg::list_of({join->larg, join->rarg})))
         flatten(part, items, conditions);
@@ -132,7 +131,7 @@ std::optional<Items> outer_join_items(const Query *query, const JoinExpr *join) 
     const std::optional<Items> padded = items_of(query, is_right ? join->larg : join->rarg);
     const bool keeps_both = join->jointype == JOIN_FULL;
     // Every shard would pad the rows that every node has.
-    if (!kept || !padded || !lie_together(*kept, *padded, conjuncts_of(join->quals)) ||
+    if (!kept || !padded || !lie_together(*kept, *padded, algebra::conjuncts_of(join->quals)) ||
         (kept->is_split != padded->is_split && (keeps_both || padded->is_split)))
         return std::nullopt;
     Items items = joined(*kept, *padded);

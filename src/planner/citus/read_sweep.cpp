@@ -1,9 +1,11 @@
 // Anyone can write such a query, so nothing in it is taken on trust.
 #include "planner/citus/read_sweep.h"
 
+#include "algebra/equalities.h"
+#include "analyzer/calls/episodes.h"
 #include "analyzer/calls/gap.h"
-#include "analyzer/casts.h"
-#include "analyzer/reference.h"
+#include "algebra/casts.h"
+#include "planner/reference.h"
 #include "analyzer/sql/grouping.h"
 #include "planner/citus/catalog.h"
 #include "planner/citus/shard_format.h"
@@ -86,89 +88,96 @@ const Query *marked_query(const ShardFunctions &functions, const Query *outer, c
 
 class Reader {
   public:
-    Reader(const analyzer::Extension &extension, const Query *query)
-        : extension_(extension),
-          functions_(extension),
+    Reader(Algebra &algebra, const Query *query)
+        : algebra_(algebra),
+          functions_(algebra.extension),
           query_(query),
           arguments_(arguments_of(query->havingQual, functions_.sweep)) {}
 
-    Sweep *read() {
+    // The sweep's rows, with the query's columns as their outputs.
+    Selection read() {
         check_stack_depth();
         require(list_length(arguments_) > kFirstOperand);
         const Operation operation = operation_named(text(kOperationName));
-        const int count =
-            operation == Operation::Distinct || operation == Operation::Episodes ? 1 : 2;
+        const int count = meaning_of(operation).operands;
         require(list_length(arguments_) == kFirstOperand + count * kOperandArguments);
+        List *inputs = NIL;
+        for (int side = 0; side < count; side++)
+            inputs = lappend(inputs, input(static_cast<Side>(side)));
 
-        Operand *left = operand(kLeft);
-        Operand *right = count == 2 ? operand(kRight) : nullptr;
-        const bool keeps_duplicates =
-            DatumGetBool(constant(argument(kKeepsDuplicates), BOOLOID)->constvalue);
-        require(!keeps_duplicates || is_join(operation));
-        const analyzer::Aggregation *aggregates = aggregation(*left);
-        require(aggregates == nullptr || operation == Operation::Distinct);
-        sweep_ = analyzer::make_sweep(extension_.lineage_type(), text(kCallName), operation, left,
-                                      right, keeps_duplicates, aggregates);
-
-        List *facts = integers(argument(kFacts));
-        require(list_difference_int(facts, sweep_->roles.facts) == NIL);
-        sweep_->roles.facts = facts;
+        const List *aggregation = integers(argument(kAggregation));
+        require(aggregation == NIL || (list_length(aggregation) >= 2 && operation == Operation::Distinct));
+        const Kind &kind = aggregation != NIL ? (lsecond_int(aggregation) != 0 ? kAggregate : kTotal)
+                           : operation == Operation::Episodes ? analyzer::kEpisodes
+                           : !is_join(operation)              ? kSetOperation
+                           : looks_across_time(operation)     ? analyzer::kWholeRows
+                                                              : kJoin;
+        const bool keeps_duplicates = DatumGetBool(constant(argument(kKeepsDuplicates), BOOLOID)->constvalue);
+        check_inputs(kind, inputs, keeps_duplicates);
+        op_ = make_operator(algebra_, kind, text(kCallName), time_types_[kLeft], inputs, operation);
+        op_->keeps_duplicates = keeps_duplicates;
+        op_->is_result = true;
+        if (aggregation != NIL)
+            read_aggregates(aggregation);
         read_condition();
         read_arguments();
-        require(ExecCleanTargetListLength(query_->targetList) ==
-                list_length(shown_columns(sweep_)));
-        return sweep_;
+
+        Selection rows = {bag_of(op_), NIL};
+        for (const int fact : pg::each<int>(integers(argument(kFacts)))) {
+            require(fact >= 1 && fact <= list_length(op_->columns) && !op_->column(fact - 1).hidden);
+            rows.outputs = lappend(rows.outputs, op_->column(fact - 1).symbol);
+        }
+        rows.outputs = list_concat(rows.outputs, pg::list_of({op_->time, op_->lineage, op_->probability}));
+        require(ExecCleanTargetListLength(query_->targetList) == list_length(rows.outputs));
+        return rows;
     }
 
   private:
     Node *argument(int n) const { return pg::nth<Node>(arguments_, n); }
-    char *text(int n) const { return analyzer::string_of(constant(argument(n), TEXTOID)); }
+    char *text(int n) const { return string_of(constant(argument(n), TEXTOID)); }
     List *expressions(int n) const { return list_copy_tail(fields(argument(n)), 1); }
 
-    // The number of the operand's column that a Var of the query is, or 0.
-    int column_of(Side side, const Var *var) const {
+    // The value in an operand's bag that a Var of the query is, or nullptr.
+    Node *value_of(Side side, const Var *var) const {
         for (int i = 0; i < list_length(columns_[side]); i++) {
             const auto *own = pg::nth<Var>(columns_[side], i);
             if (own->varno == var->varno && own->varattno == var->varattno)
-                return i + 1;
+                return pg::nth<Node>(values_[side], i);
         }
-        return 0;
+        return nullptr;
     }
 
-    // Makes the operand read its own rows of the entry that has them.
-    void read_rows(Operand &operand, Side side, const RangeTblEntry *entry, bool is_shared) const {
+    // An operand's own rows of the entry that has them, with all of that entry's columns.
+    Selection read_rows(Side side, const RangeTblEntry *entry, bool is_shared) const {
         require(entry->rtekind == RTE_SUBQUERY && is_self_contained(entry->subquery));
         const Query *rows = entry->subquery;
         const bool is_union =
             is_shared && rows->setOperations != nullptr && list_length(rows->rtable) == 2;
         if (is_union)
             rows = rt_fetch(side + 1, rows->rtable)->subquery;
-        operand.query = select_all(pg::copy_of(rows), side == kLeft ? "r" : "s");
-        const List *offered = std::exchange(operand.query->targetList, NIL);
-        rt_fetch(1, operand.query->rtable)->security_barrier = entry->security_barrier;
+        if (!entry->security_barrier && is_shared == is_union) {
+            if (const std::optional<Selection> nested = read_nested(rows))
+                return *nested;
+        }
+
+        Operator *table = make_table(pg::subquery_entry(pg::copy_of(rows), side == kLeft ? "r" : "s"), nullptr);
+        table->entry->security_barrier = entry->security_barrier;
+        for (const TargetEntry *column : pg::each<TargetEntry>(columns_of(rows, kOwnTable)))
+            add_column(algebra_, *table, column->resname, pg::as_node(column->expr), pg::as_node(column->expr));
+        Selection own = {{pg::list_of({table})}, table->symbols()};
         if (is_shared && !is_union) {
-            require(offered != NIL && exprType(expression_at(offered, kSideColumn)) == INT4OID);
+            require(own.outputs != NIL && exprType(pg::nth<Node>(own.outputs, kSideColumn - 1)) == INT4OID);
             const Const *wanted =
                 makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(side), false, true);
-            pg::add_conditions(
-                operand.query,
-                pg::list_of({pg::comparison(Int4EqualOperator, expression_at(offered, kSideColumn),
-                                            pg::as_node(wanted))}));
+            own.bag.filter(make_equality(pg::nth<Node>(own.outputs, kSideColumn - 1), pg::as_node(wanted), true));
         }
-        for (const Var *var : pg::each<Var>(columns_[side])) {
-            const TargetEntry *column = column_at(offered, var->varattno);
-            require(exprType(pg::as_node(column->expr)) == var->vartype &&
-                    getBaseType(var->vartype) == var->vartype);
-            add_column(operand.columns, column->expr, column->resname);
-        }
-        if (!entry->security_barrier && is_shared == is_union)
-            read_nested(operand, rows);
+        return own;
     }
 
     // An operand that only passes on the rows of another sweep can have them in that sweep's order.
-    void read_nested(Operand &operand, const Query *rows) const {
+    std::optional<Selection> read_nested(const Query *rows) const {
         const RangeTblEntry *entry =
-            list_length(rows->rtable) == 1 && rows->jointree->quals == nullptr && only_scans(rows)
+            list_length(rows->rtable) == 1 && rows->jointree->quals == nullptr && pg::only_scans(rows)
                 ? rt_fetch(1, rows->rtable)
                 : nullptr;
         const Query *marked =
@@ -176,38 +185,31 @@ class Reader {
                 ? entry->subquery
                 : nullptr;
         const Query *query =
-            marked != nullptr && list_length(marked->rtable) == 1 && only_scans(marked)
-                ? marked_query(functions_, marked,
-                               arguments_of(marked->jointree->quals, functions_.mark))
+            marked != nullptr && list_length(marked->rtable) == 1 && pg::only_scans(marked)
+                ? marked_query(functions_, marked, arguments_of(marked->jointree->quals, functions_.mark))
                 : nullptr;
         if (query == nullptr)
-            return;
-        Sweep *nested = Reader(extension_, query).read();
-        const List *offered = analyzer::nested_operand(nested, nullptr)->columns;
-        List *columns = NIL;
-        for (const TargetEntry *column : pg::each<TargetEntry>(operand.columns)) {
-            Node *value = pg::as_node(column->expr);
-            for (const Query *level : {rows, marked}) {
-                if (IsA(value, Var) && castNode(Var, value)->varattno > 0)
-                    value = analyzer::without_faithful_casts(
-                        expression_at(level->targetList, castNode(Var, value)->varattno));
+            return std::nullopt;
+
+        Selection nested = Reader(algebra_, query).read();
+        nested.bag.times = nested.bag.lineages = NIL;
+        for (const Query *level : {marked, rows}) {
+            const List *below = std::exchange(nested.outputs, NIL);
+            for (const TargetEntry *column : pg::each<TargetEntry>(level->targetList)) {
+                Node *value = without_faithful_casts(pg::as_node(column->expr));
+                const int number = IsA(value, Var) ? castNode(Var, value)->varattno : 0;
+                if (number != 0 ? number < 1 || number > list_length(below) : !IsA(value, Const))
+                    return std::nullopt;
+                Node *own = number != 0 ? pg::copy_of(pg::nth<Node>(below, number - 1)) : value;
+                if (getBaseType(exprType(own)) != getBaseType(exprType(pg::as_node(column->expr))))
+                    return std::nullopt;
+                nested.outputs = lappend(nested.outputs, relabelled_like(own, pg::as_node(column->expr)));
             }
-            const int number = IsA(value, Var) ? castNode(Var, value)->varattno : 0;
-            if (number < 1 || number > list_length(offered) ||
-                exprType(expression_at(offered, number)) != exprType(pg::as_node(column->expr)) ||
-                exprCollation(expression_at(offered, number)) !=
-                    exprCollation(pg::as_node(column->expr)))
-                return;
-            add_column(columns, expression_at(offered, number), column->resname);
         }
-        if (nested->operation == Operation::Windows)
-            return;
-        operand.query = nullptr;
-        operand.nested = nested;
-        operand.columns = columns;
+        return nested;
     }
 
-    Operand *operand(Side side) {
+    Input *input(Side side) {
         const int first = kFirstOperand + side * kOperandArguments;
         const auto *count = reinterpret_cast<const Aggref *>(argument(first + kColumns));
         require(IsA(count, Aggref) && list_length(count->args) == 1);
@@ -217,112 +219,113 @@ class Reader {
         for (const Var *var : pg::each<Var>(columns_[side]))
             require(IsA(var, Var) && var->varattno > 0 && var->varno == leading->varno);
 
-        Operand operand = {};
-        operand.label = text(first + kLabel);
         const bool is_shared = list_length(arguments_) > kFirstOperand + kOperandArguments &&
                                list_length(query_->jointree->fromlist) == 1;
-        read_rows(operand, side, rt_fetch(leading->varno, query_->rtable), is_shared);
-        read_roles(operand, integers(argument(first + kRoles)));
-        return pg::allocated(operand);
+        const Selection rows = read_rows(side, rt_fetch(leading->varno, query_->rtable), is_shared);
+        for (const Var *var : pg::each<Var>(columns_[side])) {
+            auto *value = pg::nth<Node>(rows.outputs, var->varattno - 1);
+            require(exprType(value) == var->vartype && getBaseType(var->vartype) == var->vartype);
+            values_[side] = lappend(values_[side], value);
+        }
+        Input *input = make_input(rows.bag, NIL, text(first + kLabel));
+        read_roles(*input, side, integers(argument(first + kRoles)));
+        return input;
     }
 
-    void read_roles(Operand &operand, const List *numbers) const {
+    void read_roles(Input &input, Side side, const List *numbers) {
         require(list_length(numbers) >= 3);
-        operand.roles = {list_copy_tail(numbers, 3), linitial_int(numbers), lsecond_int(numbers), 0,
-                         lthird_int(numbers)};
-        const auto type_of = [&](int column) {
-            require(column >= 1 && column <= list_length(operand.columns));
-            return exprType(expression_at(operand.columns, column));
+        const auto value = [&](int n) -> Node * {
+            const int column = list_nth_int(numbers, n);
+            require(column <= list_length(values_[side]) && (column >= 1 || (column == 0 && (n == 1 || n == 2))));
+            return column == 0 ? nullptr : pg::nth<Node>(values_[side], column - 1);
         };
-        List *used = NIL;
-        for (const int column : pg::each<int>(numbers)) {
-            require(column == 0 || !list_member_int(used, column));
-            used = lappend_int(used, column);
-        }
-        for (const int fact : pg::each<int>(operand.roles.facts))
-            type_of(fact);
-        const analyzer::Roles &roles = operand.roles;
-        require(type_is_range(type_of(roles.time)));
-        require(roles.lineage == 0 || type_of(roles.lineage) == extension_.lineage_type());
-        if (roles.probability != 0) {
-            const Oid type = type_of(roles.probability);
-            require(roles.lineage != 0 &&
-                    (type == FLOAT8OID || type == FLOAT4OID || type == NUMERICOID));
+        const LineagePart part = {value(1), value(2)};
+        time_types_[side] = exprType(value(0));
+        require(type_is_range(time_types_[side]) && time_types_[side] == time_types_[kLeft]);
+        require(part.lineage == nullptr || exprType(part.lineage) == algebra_.lineage_type);
+        require(part.probability == nullptr ||
+                (part.lineage != nullptr && analyzer::is_probability_type(exprType(part.probability))));
+        input.bag.times = pg::list_of({value(0)});
+        input.bag.lineages = part.lineage == nullptr ? NIL : pg::list_of({pg::allocated(part)});
+        for (int n = 3; n < list_length(numbers); n++)
+            input.facts = lappend(input.facts, value(n));
+    }
+
+    static void check_inputs(const Kind &kind, const List *inputs, bool keeps_duplicates) {
+        const List *first = pg::nth<Input>(inputs, 0)->facts;
+        require((!keeps_duplicates || &kind == &kJoin) && (&kind != &kTotal || first == NIL));
+        for (const Input *input : pg::each<Input>(keeps_duplicates ? NIL : inputs)) {
+            check_sortable(*input);
+            if (kind.facts == Kind::Facts::Joined)
+                continue;
+            require(list_length(input->facts) == list_length(first));
+            for (int i = 0; i < list_length(first); i++)
+                require(equal(pg::null_like(without_typmod(list_nth(input->facts, i))),
+                              pg::null_like(without_typmod(list_nth(first, i)))));
         }
     }
 
-    const analyzer::Aggregation *aggregation(const Operand &operand) const {
-        const List *numbers = integers(argument(kAggregation));
-        if (numbers == NIL)
-            return nullptr;
-        require(list_length(numbers) >= 2);
-        analyzer::Aggregation result = {pg::copy_of(expressions(kAggregates)),
-                                        list_copy_tail(numbers, 2), linitial_int(numbers),
-                                        lsecond_int(numbers) != 0, NIL};
-        require(result.aggregates != NIL && result.shown >= 0 &&
-                result.shown <= list_length(result.aggregates) &&
-                (result.grouped || operand.roles.facts == NIL));
+    static Node *without_typmod(const void *value) {
+        return pg::as_node(makeNullConst(exprType(pg::as_node(value)), -1, exprCollation(pg::as_node(value))));
+    }
 
+    void read_aggregates(const List *numbers) {
+        const List *aggregates = pg::copy_of(expressions(kAggregates));
+        const List *expected = list_copy_tail(numbers, 2);
+        const int shown = linitial_int(numbers);
+        require(aggregates != NIL && shown >= 0 && shown <= list_length(aggregates));
         const auto as_input = [&](Expr *written) {
-            const Node *value = pg::as_node(written);
             const auto *var = reinterpret_cast<const Var *>(without_casts(pg::as_node(written)));
-            const int column = IsA(var, Var) ? column_of(kLeft, var) : 0;
-            require(column != 0);
-            result.inputs = list_append_unique_int(result.inputs, column);
-            return pg::as_expr(makeVar(1, static_cast<AttrNumber>(column), exprType(value),
-                                       exprTypmod(value), exprCollation(value), 0));
+            Node *value = IsA(var, Var) ? value_of(kLeft, var) : nullptr;
+            require(value != nullptr);
+            return pg::as_expr(relabelled_like(pg::copy_of(value), pg::as_node(written)));
         };
-        for (Aggref *aggregate : pg::each<Aggref>(result.aggregates)) {
-            require(IsA(aggregate, Aggref) &&
-                    !contain_var_clause(pg::as_node(aggregate->aggdirectargs)));
+        for (int i = 0; i < list_length(aggregates); i++) {
+            auto *aggregate = pg::nth<Aggref>(aggregates, i);
+            require(IsA(aggregate, Aggref) && !contain_var_clause(pg::as_node(aggregate->aggdirectargs)));
             for (TargetEntry *input : pg::each<TargetEntry>(aggregate->args))
                 input->expr = as_input(input->expr);
             if (aggregate->aggfilter != nullptr)
                 aggregate->aggfilter = as_input(aggregate->aggfilter);
+            Node *call = pg::as_node(aggregate);
+            if (list_member_int(expected, i)) {
+                require(analyzer::has_expectation(call));
+                call = pg::function_call(algebra_.extension.function("expected", {ANYELEMENTOID}), FLOAT8OID, {call});
+            }
+            add_column(algebra_, *op_, get_func_name(aggregate->aggfnoid), call, call);
+            static_cast<Column *>(llast(op_->columns))->hidden = i >= shown;
         }
-        int expected = 0;
-        for (int i = 0; i < list_length(result.aggregates); i++) {
-            const auto *aggregate = pg::nth<Aggref>(result.aggregates, i);
-            const bool is_expected = list_member_int(result.expected, i);
-            expected += is_expected ? 1 : 0;
-            require(is_expected ? analyzer::has_expectation(pg::as_node(aggregate))
-                                : !operand.uncertain() || (result.expected == NIL &&
-                                                           analyzer::can_enumerate(aggregate)));
-        }
-        require(expected == list_length(result.expected));
-        return pg::allocated(result);
+        op_->uncertain &= list_length(expected) < list_length(aggregates);
     }
 
-    // With the sweep's columns for the operands' facts and for tp_shard_column.
+    // With the operator's columns for the operands' facts and for tp_shard_column.
     List *over_columns(const List *written) const {
         return pg::mutated(written, [&](Node *node, int depth) -> Node * {
             int column = 0;
             if (const List *stand_in = arguments_of(node, functions_.column)) {
                 column = DatumGetInt32(constant(pg::nth<Node>(stand_in, 0), INT4OID)->constvalue);
-                require(sweep_->aggregation != nullptr);
-            } else if (IsA(node, Var) &&
-                       static_cast<int>(castNode(Var, node)->varlevelsup) == depth) {
+                require(is_aggregation());
+            } else if (IsA(node, Var) && static_cast<int>(castNode(Var, node)->varlevelsup) == depth) {
                 column = fact_of(castNode(Var, node));
             } else {
-                require(!(IsA(node, Aggref) &&
-                          static_cast<int>(castNode(Aggref, node)->agglevelsup) == depth) &&
+                require(!(IsA(node, Aggref) && static_cast<int>(castNode(Aggref, node)->agglevelsup) == depth) &&
                         !IsA(node, GroupingFunc));
                 return nullptr;
             }
-            require(column >= 1 && column < sweep_->roles.time);
-            Var *var = pg::copy_of(castNode(Var, expression_at(sweep_->columns, column)));
-            require(var->vartype == exprType(node));
-            var->varlevelsup = depth;
-            return pg::as_node(var);
+            require(column >= 1 && column <= list_length(op_->columns));
+            require(exprType(op_->column(column - 1).symbol) == exprType(node));
+            return pg::copy_of(op_->column(column - 1).symbol);
         });
     }
 
+    bool is_aggregation() const { return op_->kind == &kAggregate || op_->kind == &kTotal; }
+
     int fact_of(const Var *var) const {
-        for (int column = 1; column < sweep_->roles.time && is_join(sweep_->operation); column++) {
-            for (const Side side : sweep::kSides) {
-                if (const int own = column_of(side, var);
-                    own != 0 && own == sweep_->operand_column(side, column))
-                    return column;
+        for (int side = 0; is_join(op_->operation) && side <= kRight; side++) {
+            const List *facts = op_->input(side).facts;
+            for (int i = 0; i < list_length(facts); i++) {
+                if (list_nth(facts, i) == value_of(static_cast<Side>(side), var))
+                    return op_->first_fact_of(side) + i + 1;
             }
         }
         return 0;
@@ -332,63 +335,54 @@ class Reader {
         const Node *where = query_->jointree->quals;
         const List *joined = arguments_of(where, functions_.mark);
         List *having = expressions(kHaving);
-        require(where == nullptr || (joined != NIL && is_join(sweep_->operation)));
-        require(having == NIL || sweep_->aggregation != nullptr);
-        sweep_->condition = over_columns(list_concat(having, joined));
-        for (const Node *condition : pg::each<Node>(sweep_->condition))
+        require(where == nullptr || (joined != NIL && is_join(op_->operation)));
+        require(having == NIL || is_aggregation());
+        for (Node *condition : pg::each<Node>(over_columns(list_concat(having, joined)))) {
             require(exprType(condition) == BOOLOID);
+            op_->conditions = list_concat(op_->conditions, conjuncts_of(condition));
+        }
     }
 
     void read_arguments() {
-        List *given = sweep_->arguments = over_columns(expressions(kSweepArguments));
-        if (sweep_->operation == Operation::Episodes) {
+        List *given = op_->arguments = over_columns(expressions(kSweepArguments));
+        if (op_->operation == Operation::Episodes) {
             require(list_length(given) == 1);
-            linitial(given) =
-                analyzer::typed_gap(pg::nth<Node>(given, 0),
-                                    exprType(expression_at(sweep_->columns, sweep_->roles.time)));
+            linitial(given) = analyzer::typed_gap(pg::nth<Node>(given, 0), exprType(op_->time));
             return;
         }
         int count = 0;
-        for (const Aggref *aggregate : pg::each<Aggref>(
-                 sweep_->aggregation != nullptr ? sweep_->aggregation->aggregates : NIL)) {
-            for (const Node *model : pg::each<Node>(aggregate->aggdirectargs))
-                require(count < list_length(given) &&
-                        exprType(pg::nth<Node>(given, count++)) == exprType(model));
+        for (const Column *column : pg::each<Column>(op_->columns)) {
+            if (column->value == nullptr)
+                continue;
+            require(!reads_any(given, symbols_in(column->symbol)));
+            for (const Node *model : pg::each<Node>(aggregate_of(*column)->aggdirectargs))
+                require(count < list_length(given) && exprType(pg::nth<Node>(given, count++)) == exprType(model));
         }
         require(count == list_length(given));
-        for (const Var *var : pg::each<Var>(pull_vars_of_level(pg::as_node(given), 0)))
-            require(var->varattno <= list_length(sweep_->operands[kLeft]->roles.facts));
     }
 
-    analyzer::Extension extension_;
+    Algebra &algebra_;
     ShardFunctions functions_;
     const Query *query_;
     const List *arguments_;  // of tp_shard_sweep
     List *columns_[2] = {};  // the operands' columns, as Vars of the query
-    Sweep *sweep_ = nullptr;
+    List *values_[2] = {};   // and over their bags
+    Oid time_types_[2] = {};
+    Operator *op_ = nullptr;
 };
 
-analyzer::Result result_of(const Sweep *sweep, const Query *query) {
-    const List *sources = shown_columns(sweep);
-    const analyzer::Result result = {ExecCleanTypeFromTL(query->targetList),
-                                     palloc0_array(analyzer::ResultColumn, list_length(sources))};
-    for (int i = 0; i < list_length(sources); i++) {
-        const TargetEntry *column = column_at(query->targetList, i + 1);
-        const Node *written = pg::as_node(column->expr);
-        const int source = list_nth_int(sources, i);
-        Node *value = pg::copy_of(expression_at(sweep->columns, source));
-        // The node gives a probability in either precision.
-        if (source == sweep->roles.probability && exprType(written) == FLOAT4OID)
-            castNode(Var, value)->vartype = FLOAT4OID;
-        require(getBaseType(exprType(written)) == getBaseType(exprType(value)));
-        result.columns[i] = {column->resname, source, i < list_length(sweep->roles.facts), nullptr,
-                             nullptr};
-        if (exprType(written) != exprType(value))
-            result.columns[i].value =
-                applyRelabelType(value, exprType(written), -1, exprCollation(written),
-                                 COERCE_IMPLICIT_CAST, -1, false);
+void set_outputs(Algebra &algebra, const Selection &rows, const Query *query) {
+    const int facts = list_length(rows.outputs) - 3;
+    algebra.top = rows.bag;
+    algebra.time = algebra.symbols.like(list_nth(rows.outputs, facts));
+    algebra.tuple = ExecCleanTypeFromTL(query->targetList);
+    for (int i = 0; i < list_length(rows.outputs); i++) {
+        const Node *written = expression_at(query->targetList, i + 1);
+        Node *source = i == facts ? algebra.time : pg::nth<Node>(rows.outputs, i);
+        require(getBaseType(exprType(written)) == getBaseType(exprType(source)));
+        Node *value = exprType(written) == exprType(source) ? source : relabelled_like(pg::copy_of(source), written);
+        algebra.outputs = lappend(algebra.outputs, pg::allocated(Output{source, value, nullptr, i < facts}));
     }
-    return result;
 }
 
 }  // namespace
@@ -397,8 +391,7 @@ bool read_marked_sweep(PlannerInfo *root, const FuncExpr *mark) {
     // The range table can change only until the planner has made relations of it.
     if (root == nullptr || root->parse == nullptr || root->simple_rel_array != nullptr)
         return false;
-    Algebra algebra = {};
-    algebra.extension = {mark->funcid};
+    Algebra algebra = Algebra::empty({mark->funcid});
     const Query *query = marked_query(ShardFunctions(algebra.extension), root->parse, mark->args);
     if (query == nullptr || has_table(query))
         return false;
@@ -407,13 +400,12 @@ bool read_marked_sweep(PlannerInfo *root, const FuncExpr *mark) {
                 return IsA(node, Query) && castNode(Query, node)->rowMarks != NIL;
             }));
 
-    algebra.sweep = Reader(algebra.extension, query).read();
-    algebra.result = result_of(algebra.sweep, query);
+    set_outputs(algebra, Reader(algebra, query).read(), query);
     algebra.queries = algebra.dissolved = pg::list_of({query});
 
     RangeTblEntry *entry = rt_fetch(pg::nth<Var>(mark->args, 0)->varno, root->parse->rtable);
     entry->rtekind = RTE_FUNCTION;
-    entry->functions = analyzer::reference_to(algebra)->functions;
+    entry->functions = reference_to(algebra)->functions;
     entry->subquery = nullptr;
     return true;
 }

@@ -26,7 +26,7 @@
 // If Citus replaces an operand by its rows, the sweep still reads the right ones.
 #pragma once
 
-#include "analyzer/algebra.h"
+#include "planner/sweep.h"
 #include "pg/expressions.h"
 
 namespace tpset::planner::citus {
@@ -56,7 +56,7 @@ constexpr AttrNumber kSideColumn = 1;
 
 struct ShardFunctions {
     // They are all invalid before ALTER EXTENSION UPDATE.
-    explicit ShardFunctions(const analyzer::Extension &extension)
+    explicit ShardFunctions(const Extension &extension)
         : mark(extension.find_function("tp_shard_mark", {ANYOID})),
           sweep(extension.find_function("tp_shard_sweep", {ANYOID})),
           column(extension.find_function("tp_shard_column", {INT4OID, ANYELEMENTOID, INT8OID})) {}
@@ -67,7 +67,7 @@ struct ShardFunctions {
 };
 
 // The sweep's columns that the query has, in order.
-inline List *shown_columns(const analyzer::Sweep *sweep) {
+inline List *shown_columns(const Sweep *sweep) {
     const analyzer::Roles &roles = sweep->roles;
     List *numbers = lappend_int(lappend_int(list_copy(roles.facts), roles.time), roles.lineage);
     return lappend_int(numbers, Max(roles.right_lineage, roles.probability));

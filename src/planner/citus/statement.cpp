@@ -1,6 +1,6 @@
 #include "planner/citus/statement.h"
 
-#include "analyzer/reference.h"
+#include "planner/reference.h"
 #include "planner/citus/calls.h"
 #include "planner/citus/catalog.h"
 #include "planner/citus/placement.h"
@@ -22,7 +22,7 @@ planner_hook_type next_hook = nullptr;
 // What the plan of a statement with calls must know, and Citus would not tell it.
 struct Hidden {
     PlannerInfo *root;  // of no query: for its dependencies and parameters
-    Algebra calls;      // their queries and functions
+    Lowered calls;      // their queries and functions
     List *locked;       // entries of further tables
 };
 
@@ -88,7 +88,7 @@ Query *pushed_down(const Query *statement, Hidden &hidden) {
     Query **reading = reading_part(&whole);
     if ((*reading)->commandType != CMD_SELECT)
         return nullptr;
-    Algebra calls = hidden.calls;
+    Lowered calls = hidden.calls;
     Query *shards = without_calls(hidden.root, calls, *reading);
     if (shards == nullptr || !can_plan(shards) || !may_all_execute(calls.functions))
         return nullptr;
@@ -226,13 +226,13 @@ void install_planner_hook() {
 
 bool will_plan_again(const PlannerInfo *root, const RangeTblEntry *entry) {
     const std::optional<analyzer::Call> call = is_in_use() ? first_call(entry) : std::nullopt;
-    if (!call || analyzer::referred_to(*call))
+    if (!call || referred_to(*call))
         return false;
     bool is_distributed = pg::any_node(entry->functions, [](Node *node) {
         const auto *inner = reinterpret_cast<const FuncExpr *>(node);
         const std::optional<analyzer::Call> view = analyzer::as_call(node);
         return view && view->form == analyzer::Form::View &&
-               was_seen_by_citus(analyzer::pointee(pg::nth<Node>(inner->args, 0)));
+               was_seen_by_citus(pointee(pg::nth<Node>(inner->args, 0)));
     });
     for (const PlannerInfo *planned : pg::each<PlannerInfo>(root->glob->subroots))
         is_distributed = is_distributed || has_table(planned->parse);

@@ -1,6 +1,6 @@
 #include "planner/citus/write_sweep.h"
 
-#include "analyzer/sql/joins.h"
+#include "algebra/equalities.h"
 #include "planner/citus/placement.h"
 #include "planner/citus/shard_format.h"
 #include "planner/subqueries.h"
@@ -64,11 +64,12 @@ Node *row_of(List *fields) {
 
 class Writer {
   public:
-    Writer(const analyzer::Extension &extension, const Sweep *sweep)
+    Writer(const Extension &extension, const Sweep *sweep)
         : functions_(extension), sweep_(sweep), meaning_(meaning_of(sweep->operation)) {}
 
     Query *write(Query *const operands[2]) {
-        if (!OidIsValid(functions_.mark) || !place(operands) || !choose_keys() ||
+        if (!OidIsValid(functions_.mark) || sweep_->node != nullptr ||
+ (sweep_->aggregation != nullptr && sweep_->aggregation->keeps_spelling) || !place(operands) || !choose_keys() ||
             !runs_anywhere(sweep_->condition) || list_length(sweep_->columns) > kMaxColumns)
             return nullptr;
         if (placements_[kLeft].is_split && placements_[kRight].is_split)
@@ -128,7 +129,7 @@ class Writer {
                 return false;
         } else if (is_join(sweep_->operation)) {
             for (const Node *condition : pg::each<Node>(
-                     analyzer::conjuncts_of(pg::as_node(make_ands_explicit(sweep_->condition))))) {
+                     conjuncts_of(pg::as_node(make_ands_explicit(sweep_->condition))))) {
                 const List *pair = equated_columns(as_equality(condition));
                 for (int i = 0; i < list_length(pair); i++) {
                     if (try_keys(pg::nth<Var>(pair, i)->varattno,
@@ -292,7 +293,7 @@ class Writer {
     // The model is a real column where there is one, so that its collation stays implicit.
     Node *over_groups(const List *expressions) const {
         const int keys = list_length(sweep_->operands[kLeft]->roles.facts);
-        Expr *written = pg::replace_vars(expressions, analyzer::kUnbound, [&](Var *var) {
+        Expr *written = pg::replace_vars(expressions, kUnbound, [&](Var *var) {
             if (var->varattno <= keys)
                 return stand_in(var->varattno, operand_column(kLeft, sweep_->operand_column(
                                                                          kLeft, var->varattno)));
@@ -308,7 +309,7 @@ class Writer {
         const bool joins = is_join(sweep_->operation);
         if (joins && sweep_->condition != NIL) {
             const Expr *condition = pg::replace_vars(
-                make_ands_explicit(sweep_->condition), analyzer::kUnbound, [&](const Var *var) {
+                make_ands_explicit(sweep_->condition), kUnbound, [&](const Var *var) {
                     const Side side =
                         var->varattno < sweep_->first_fact_of(kRight) ? kLeft : kRight;
                     return operand_column(side, sweep_->operand_column(side, var->varattno));
@@ -317,7 +318,7 @@ class Writer {
                 query_, pg::list_of({pg::function_call(functions_.mark, BOOLOID, {condition})}));
         }
 
-        const analyzer::Aggregation *aggregation = sweep_->aggregation;
+        const Aggregation *aggregation = sweep_->aggregation;
         List *arguments = pg::list_of(
             {text(meaning_.name), text(sweep_->name),
              makeBoolConst(sweep_->keeps_duplicates, false), integers({}, sweep_->roles.facts),
@@ -353,7 +354,7 @@ class Writer {
 
 }  // namespace
 
-Query *write_sweep(const analyzer::Extension &extension, const Sweep *sweep,
+Query *write_sweep(const Extension &extension, const Sweep *sweep,
                    Query *const operands[2]) {
     return Writer(extension, sweep).write(operands);
 }
