@@ -38,7 +38,6 @@ inline void check_round_trips(lineage::View formula) {
         lineage::parse_binary(message.view(), again);
         require(again.view() == formula &&
                 lineage::compare(message.view().substr(1), formula) == 0);
-        lineage::print_json(formula, sharing, text);
     }
 
     lineage::conjoin(formula, formula, again);

@@ -37,8 +37,9 @@ void Events::repeat(Event &event, const Token &token) {
                     "event " + quoted(token.name) + " has two different probabilities",
                     "They are " + number_text(std::min(event.token.p, token.p)) + " and " +
                         number_text(std::max(event.token.p, token.p)) + ".",
-                    "The same name is the same event, in any table. Give different events "
-                    "different names.");
+                    "The same name is the same event, in any table. If its probability has "
+                    "changed, work out stored results anew, or correct them with lineage_with(). "
+                    "If these are two events, give them two names.");
     }
 }
 
