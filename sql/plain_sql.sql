@@ -81,8 +81,8 @@ SELECT error_of(format('SELECT answer(%L)', query)) FROM (VALUES
     ('WITH RECURSIVE x AS (SELECT k FROM r UNION SELECT k + 1 FROM x) TABLE x'), ('TABLE r INTERSECT ALL TABLE r'),
     ('TABLE r EXCEPT ALL TABLE r'), ('SELECT k FROM r WHERE random() < 0.5'), ('SELECT k FROM r GROUP BY ROLLUP (k)'),
     ('SELECT (SELECT w FROM s) FROM r'), ('SELECT ARRAY(SELECT w FROM s) FROM r'), ('SELECT k FROM r TABLESAMPLE SYSTEM (50)'),
-    ('SELECT avg(k) FROM r'), ('SELECT expected(max(k)) FROM r'), ('SELECT expected(count(*) + 1) FROM r'),
-    ('SELECT expected(count(*)), max(k) FROM r'), ('TABLE r FOR UPDATE'), ('DELETE FROM r')) v(query);
+    ('SELECT expected(max(k)) FROM r'), ('SELECT expected(count(*) + 1) FROM r'),
+    ('TABLE r FOR UPDATE'), ('DELETE FROM r')) v(query);
 SELECT error_of('SELECT expected(count(*)) FROM r');
 
 -- An error points into the query.

@@ -83,7 +83,8 @@ Use use_of_arguments(const Node *node) {
         case T_CaseExpr:
             return castNode(CaseExpr, node)->arg == nullptr ? Use::PassedOn : Use::Anything;
         case T_RelabelType:
-            return without_faithful_casts(pg::as_node(node)) != node ? Use::PassedOn : Use::Anything;
+            return without_faithful_casts(pg::as_node(node)) != node ? Use::PassedOn
+                                                                     : Use::Anything;
         case T_OpExpr:
         case T_DistinctExpr: {
             const auto *call = reinterpret_cast<const OpExpr *>(node);
@@ -93,7 +94,8 @@ Use use_of_arguments(const Node *node) {
         }
         case T_ScalarArrayOpExpr: {
             const ScalarArrayOpExpr *call = castNode(ScalarArrayOpExpr, node);
-            return compares_in_own_order(call->opno, pg::list_of({linitial(call->args)}), call->inputcollid)
+            return compares_in_own_order(call->opno, pg::list_of({linitial(call->args)}),
+                                         call->inputcollid)
                        ? Use::Nothing
                        : Use::Anything;
         }
@@ -140,8 +142,10 @@ const Equality *as_equality(const Node *condition) {
         if (widens_exactly(getBaseType(exprType(sides[n])), wide) && OidIsValid(type->lt_opr) &&
             get_op_opfamily_strategy(call->opno, type->btree_opf) == BTEqualStrategyNumber &&
             (!is_collatable || OidIsValid(call->inputcollid)))
-            return pg::allocated(Equality{
-                {sides[0], sides[1]}, wide, is_collatable ? call->inputcollid : InvalidOid, strict});
+            return pg::allocated(Equality{{sides[0], sides[1]},
+                                          wide,
+                                          is_collatable ? call->inputcollid : InvalidOid,
+                                          strict});
     }
     return nullptr;
 }
@@ -167,7 +171,8 @@ Bitmapset *spellings_read(const void *expression, bool own_counts) {
     if (node == nullptr)
         return nullptr;
     if (symbol_number(node) != 0)
-        return own_counts && has_spellings(node) ? bms_make_singleton(symbol_number(node)) : nullptr;
+        return own_counts && has_spellings(node) ? bms_make_singleton(symbol_number(node))
+                                                 : nullptr;
     const Use use = use_of_arguments(node);
     Bitmapset *read = nullptr;
     pg::for_each_child(node, [&](const Node *argument) {
@@ -182,7 +187,8 @@ bool can_spell(const Extension &extension) {
 }
 
 Node *spelling_of(const Extension &extension, const Node *value) {
-    Node *spelling = pg::function_call(extension.function("tp_spelling", {ANYOID}), TEXTOID, {value});
+    Node *spelling =
+        pg::function_call(extension.function("tp_spelling", {ANYOID}), TEXTOID, {value});
     exprSetCollation(spelling, C_COLLATION_OID);
     return spelling;
 }

@@ -36,7 +36,8 @@ bool has_spellings(const Node *value);
 // can change only its spelling.
 Bitmapset *spellings_read(const void *expression, bool own_counts);
 
-// A value's bytes as a text that sorts, and back. That makes a key of any type, and of one spelling.
+// A value's bytes as a text that sorts, and back. That makes a key of any type, and of one
+// spelling.
 bool can_spell(const Extension &extension);
 Node *spelling_of(const Extension &extension, const Node *value);
 Node *spelt(const Extension &extension, const Node *spelling, const Node *model);

@@ -39,7 +39,8 @@ bool has_name(const List *columns, const char *name) {
 Column *column_for(Algebra &algebra, const Operator &op, int input, int n) {
     const Input &source = op.input(input);
     Node *fact = pg::nth<Node>(source.facts, n);
-    Node *symbol = algebra.symbols.like(op.kind->runs_as == RunsAs::Sweep ? as_base_type(fact) : fact);
+    Node *symbol =
+        algebra.symbols.like(op.kind->runs_as == RunsAs::Sweep ? as_base_type(fact) : fact);
     for (const Input *other : pg::each<Input>(op.kind->facts == Facts::Joined ? NIL : op.inputs)) {
         if (exprTypmod(pg::nth<Node>(other->facts, n)) != exprTypmod(fact))
             castNode(Param, symbol)->paramtypmod = -1;
@@ -59,7 +60,8 @@ void add_right_columns(Algebra &algebra, Operator &op) {
             while (has_name(op.columns, name) || has_name(right, name))
                 name = psprintf("s_%s", name);
         }
-        op.columns = lappend(op.columns, pg::allocated(Column{column->symbol, name, nullptr, column->hidden}));
+        op.columns = lappend(op.columns,
+                             pg::allocated(Column{column->symbol, name, nullptr, column->hidden}));
     }
 }
 
@@ -169,7 +171,8 @@ void make_cheap_to_copy(Algebra &algebra, Bag &bag, const void *read, Oid time_t
         !bms_is_subset(open_symbols(bag), symbols_in(algebra.parameters)))
         return;
     List *symbols = algebra.symbols.list(bms_intersect(symbols_in(read), bag.defined()));
-    bag = named(read_shared(algebra, *share(algebra, "subquery", {bag, symbols}, time_type)), symbols);
+    bag = named(read_shared(algebra, *share(algebra, "subquery", {bag, symbols}, time_type)),
+                symbols);
 }
 
 Operator *make_any_is_true(Algebra &algebra, Oid time_type, const Bag &bag, Node *truth) {
@@ -189,9 +192,10 @@ Operator *make_bag_join(Algebra &algebra, Oid time_type, Operation operation, co
     for (const Side side : sweep::kSides) {
         const Input &input = join->input(side);
         for (Node *fact : pg::each<Node>(input.facts))
-            join->columns = lappend(
-                join->columns, pg::allocated(Column{fact, input.bag.name_of(fact), nullptr,
-                                                    side == kRight && !meaning_of(operation).pairs}));
+            join->columns =
+                lappend(join->columns,
+                        pg::allocated(Column{fact, input.bag.name_of(fact), nullptr,
+                                             side == kRight && !meaning_of(operation).pairs}));
     }
     return join;
 }
@@ -218,7 +222,8 @@ Bag named(Selection rows, const List *symbols) {
         auto *output = pg::nth<Node>(rows.outputs, i);
         const auto *symbol = pg::nth<Node>(symbols, i);
         if (symbol_number(output) != symbol_number(symbol))
-            rows.bag.define(symbol, rows.bag.name_of(output), relabelled_like(pg::copy_of(output), symbol));
+            rows.bag.define(symbol, rows.bag.name_of(output),
+                            relabelled_like(pg::copy_of(output), symbol));
     }
     return rows.bag;
 }
@@ -255,7 +260,8 @@ bool is_built_in(const Aggref *aggregate, std::initializer_list<const char *> na
 bool is_never_null(const Bag &bag, const Node *value) {
     const int symbol = symbol_number(without_faithful_casts(bag.expanded(value)));
     const Operator *op = bag.operator_of(symbol);
-    for (const Column *column : pg::each<Column>(op != nullptr && op->is_table() ? op->columns : NIL)) {
+    for (const Column *column :
+         pg::each<Column>(op != nullptr && op->is_table() ? op->columns : NIL)) {
         if (column->number() == symbol)
             return pg::is_not_null_column(op->entry, castNode(Var, column->value)->varattno);
     }

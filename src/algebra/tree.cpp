@@ -175,11 +175,11 @@ Node *Algebra::lineage_of(const Bag &bag) const {
     const Oid type = lineage_type;
     List *parts = NIL;
     for (const LineagePart *part : pg::each<LineagePart>(bag.lineages))
-        parts = lappend(parts, part->probability == nullptr
-                                   ? part->lineage
-                                   : pg::function_call(
-                                         extension.function("tp_row_lineage", {type, ANYOID}), type,
-                                         {part->lineage, part->probability}));
+        parts = lappend(
+            parts, part->probability == nullptr
+                       ? part->lineage
+                       : pg::function_call(extension.function("tp_row_lineage", {type, ANYOID}),
+                                           type, {part->lineage, part->probability}));
     return parts == NIL ? literal("true", type)
                         : folded(extension.function("lineage_conjoin", {type, type}), parts);
 }

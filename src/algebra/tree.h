@@ -108,9 +108,9 @@ struct Kind {
     // What it gives if each input is clipped to input_period(P).
     enum class Clipped {
         Unknown,
-        ThePeriod,   // its result, clipped to P
+        ThePeriod,    // its result, clipped to P
         RightWithin,  // rows that are right within P, and anything outside
-        WholeRows,   // its rows that lie inside P, and for each other one in P a row that does not
+        WholeRows,    // its rows that lie inside P, and for each other one in P a row that does not
     };
 
     const char *name;
@@ -148,9 +148,9 @@ struct Operator {
     List *arguments = NIL;   // such as the gap of episodes
 
     Operation operation = Operation::Distinct;
-    bool keeps_duplicates = false;  // if not, the rows of each fact are merged
-    bool keeps_spelling = false;    // its aggregates' values are merged only if their bytes agree
-    bool is_result = false;         // of a call or a view, whose rows the user can see as they are
+    bool keeps_duplicates = false;   // if not, the rows of each fact are merged
+    bool keeps_spelling = false;     // its aggregates' values are merged only if their bytes agree
+    bool is_result = false;          // of a call or a view, whose rows the user can see as they are
     char *condition_text = nullptr;  // if the user gave it as such
     List *spec = NIL;                // for the kind's node
 
@@ -184,7 +184,7 @@ struct Shared {
     const char *name;  // that of no other WITH query
     Input *rows;       // its columns are the facts, the time and, if it is uncertain, the lineage
     Oid time_type;
-    Query *query;  // instead of those, for one that the server runs as it is
+    Query *query;              // instead of those, for one that the server runs as it is
     bool has_unknown_readers;  // within a table's own SQL
 };
 

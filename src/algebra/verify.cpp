@@ -25,7 +25,8 @@ const char *fault_of(const Operator &op) {
                 base_type(op.column(op.first_fact_of(n) + i).symbol))
                 return "a fact of another type than its column";
         }
-        for (const Node *time : pg::each<Node>(list_concat_copy(input.bag.times, input.bag.periods))) {
+        for (const Node *time :
+             pg::each<Node>(list_concat_copy(input.bag.times, input.bag.periods))) {
             if (exprType(time) != exprType(op.time))
                 return "a time of another type than its operator's";
         }

@@ -131,7 +131,8 @@ void substitute(Operator &op, const List *symbols, const List *values) {
         change(column->value);
     for (Input *input : pg::each<Input>(op.inputs)) {
         Bag &bag = input->bag;
-        for (List **list : {&input->facts, &input->others, &bag.conditions, &bag.times, &bag.periods})
+        for (List **list :
+             {&input->facts, &input->others, &bag.conditions, &bag.times, &bag.periods})
             change(*list);
         for (Column *definition : pg::each<Column>(bag.definitions))
             change(definition->value);
@@ -146,7 +147,8 @@ void substitute(Operator &op, const List *symbols, const List *values) {
 
 int count_operators(const Bag &bag) {
     int count = 0;
-    for_each_bag(const_cast<Bag &>(bag), [&](const Bag &one) { count += list_length(one.operators); });
+    for_each_bag(const_cast<Bag &>(bag),
+                 [&](const Bag &one) { count += list_length(one.operators); });
     return count;
 }
 

@@ -32,8 +32,8 @@ void for_each_bag(Algebra &algebra, Visit visit) {
 }
 
 // The expressions that a node itself evaluates, as one list for the server's tree walkers.
-List *expressions_of(const Bag &bag);  // but for its definitions
-List *expressions_of(const Operator &op);  // over its own columns, and a table's entry
+List *expressions_of(const Bag &bag);                 // but for its definitions
+List *expressions_of(const Operator &op);             // over its own columns, and a table's entry
 List *expressions_of(const Operator &op, int input);  // over that input's bag
 List *expressions_of(const List *outputs);
 

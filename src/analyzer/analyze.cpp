@@ -58,7 +58,8 @@ Algebra analyze(const Call &call, const RangeTblFunction *function, const Scope 
     algebra.top = rows.bag;
     algebra.time = algebra.symbols.of_type(rows.time_type);
     algebra.tuple = columns_of(function);
-    algebra.outputs = match_result(algebra, call, rows, algebra.tuple, function->funccolnames != NIL, algebra.time);
+    algebra.outputs = match_result(algebra, call, rows, algebra.tuple,
+                                   function->funccolnames != NIL, algebra.time);
     return algebra;
 }
 

@@ -54,7 +54,9 @@ std::optional<Call> as_call(const Node *expression) {
 
 bool mentions(const Call &call, const char *name) {
     const size_t length = strlen(name);
-    const auto is_letter = [](char c) { return isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; };
+    const auto is_letter = [](char c) {
+        return isalnum(static_cast<unsigned char>(c)) != 0 || c == '_';
+    };
     return pg::any_node(call.expression, [&](Node *node) {
         const char *text = IsA(node, Const) && is_string_type(exprType(node))
                                ? string_of(castNode(Const, node))

@@ -103,10 +103,11 @@ void check_table_names(const Context &context, const Node *raw_tree) {
     if (context.scope.with_names == NIL)
         return;
     const auto defines = [&](const char *name) {
-        return find_with_query(context, name) != nullptr || pg::any_raw_node(raw_tree, [&](Node *node) {
-            return IsA(node, CommonTableExpr) &&
-                   strcmp(castNode(CommonTableExpr, node)->ctename, name) == 0;
-        });
+        return find_with_query(context, name) != nullptr ||
+               pg::any_raw_node(raw_tree, [&](Node *node) {
+                   return IsA(node, CommonTableExpr) &&
+                          strcmp(castNode(CommonTableExpr, node)->ctename, name) == 0;
+               });
     };
     pg::any_raw_node(raw_tree, [&](Node *node) {
         const auto *table = reinterpret_cast<RangeVar *>(node);

@@ -51,7 +51,8 @@ const Output &output_for(const Opened &opened, const TargetEntry *column) {
 bool can_replace(const RangeTblEntry *entry, const Opened &opened, const List *columns,
                  const Roles &roles) {
     for (const TargetEntry *column : pg::each<TargetEntry>(columns)) {
-        if (castNode(Var, column->expr)->varattno <= 0 || output_for(opened, column).check != nullptr)
+        if (castNode(Var, column->expr)->varattno <= 0 ||
+            output_for(opened, column).check != nullptr)
             return false;
     }
     return !entry->security_barrier && roles.time != 0 &&
@@ -106,8 +107,9 @@ void require_roles(const Query *query, int number, const List *columns, const Ro
         if (relation == nullptr || role == 0)
             continue;
         Bitmapset **selected = pg::selected_columns(query, relation);
-        *selected = bms_add_member(*selected, castNode(Var, expression_at(columns, role))->varattno -
-                                                  FirstLowInvalidHeapAttributeNumber);
+        *selected =
+            bms_add_member(*selected, castNode(Var, expression_at(columns, role))->varattno -
+                                          FirstLowInvalidHeapAttributeNumber);
     }
 }
 

@@ -24,8 +24,10 @@ struct Storage {
     static const Storage &of(FunctionCallInfo fcinfo, int argument) {
         FmgrInfo *info = fcinfo->flinfo;
         if (info->fn_extra == nullptr) {
-            auto *storage = static_cast<Storage *>(MemoryContextAlloc(info->fn_mcxt, sizeof(Storage)));
-            get_typlenbyval(get_fn_expr_argtype(info, argument), &storage->length, &storage->by_value);
+            auto *storage =
+                static_cast<Storage *>(MemoryContextAlloc(info->fn_mcxt, sizeof(Storage)));
+            get_typlenbyval(get_fn_expr_argtype(info, argument), &storage->length,
+                            &storage->by_value);
             info->fn_extra = storage;
         }
         return *static_cast<Storage *>(info->fn_extra);
@@ -81,17 +83,21 @@ TPSET_FUNCTION(tp_field) {
         PG_RETURN_NULL();
     HeapTupleHeader row = PG_GETARG_HEAPTUPLEHEADER(0);
     const int number = PG_GETARG_INT32(1);
-    TupleDesc fields = lookup_rowtype_tupdesc(HeapTupleHeaderGetTypeId(row), HeapTupleHeaderGetTypMod(row));
-    const bool fits = number >= 1 && number <= fields->natts &&
-                      TupleDescAttr(fields, number - 1)->atttypid == get_fn_expr_argtype(fcinfo->flinfo, 2);
+    TupleDesc fields =
+        lookup_rowtype_tupdesc(HeapTupleHeaderGetTypeId(row), HeapTupleHeaderGetTypMod(row));
+    const bool fits =
+        number >= 1 && number <= fields->natts &&
+        TupleDescAttr(fields, number - 1)->atttypid == get_fn_expr_argtype(fcinfo->flinfo, 2);
     ReleaseTupleDesc(fields);
     if (!fits)
         ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-                errmsg("record has no field %d of type %s", number, format_type_be(get_fn_expr_argtype(fcinfo->flinfo, 2))));
+                errmsg("record has no field %d of type %s", number,
+                       format_type_be(get_fn_expr_argtype(fcinfo->flinfo, 2))));
     return GetAttributeByNum(row, static_cast<AttrNumber>(number), &fcinfo->isnull);
 }
 
 TPSET_FUNCTION(tp_possible) {
     const lineage::View formula = pg::lineage_argument(fcinfo, 0);
-    PG_RETURN_BOOL(pg::in_core([&] { return probability::possible(formula, settings::probability_bytes()); }));
+    PG_RETURN_BOOL(
+        pg::in_core([&] { return probability::possible(formula, settings::probability_bytes()); }));
 }

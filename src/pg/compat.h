@@ -151,8 +151,8 @@ inline void take_range_table(Query *query, const ParseState *parser) {
 }
 
 inline void waive_privileges(Query *query, RangeTblEntry *entry) {
-    const Oid user = 
-        list_nth_node(RTEPermissionInfo, query->rteperminfos, entry->perminfoindex - 1)->checkAsUser;
+    const Oid user = list_nth_node(RTEPermissionInfo, query->rteperminfos, entry->perminfoindex - 1)
+                         ->checkAsUser;
     entry->perminfoindex = 0;
     addRTEPermissionInfo(&query->rteperminfos, entry)->checkAsUser = user;
 }

@@ -41,16 +41,20 @@ Query *union_query(const Algebra &algebra, const Operator &op) {
     Query *query = pg::select_from(NIL);
     for (const Input *arm : pg::each<Input>(op.inputs)) {
         Node *time = algebra.time_of(arm->bag, exprType(op.time));
-        Query *rows = query_of(algebra, *arm,
-                               op.kind->moved_time != nullptr ? op.kind->moved_time(algebra, op, time) : time,
-                               op.uncertain);
+        Query *rows =
+            query_of(algebra, *arm,
+                     op.kind->moved_time != nullptr ? op.kind->moved_time(algebra, op, time) : time,
+                     op.uncertain);
         if (list_length(op.inputs) == 1)
             return rows;
         query->rtable = lappend(query->rtable, pg::subquery_entry(rows, "branch"));
     }
-    for (TargetEntry *column : pg::each<TargetEntry>(rt_fetch(1, query->rtable)->subquery->targetList)) {
+    for (TargetEntry *column :
+         pg::each<TargetEntry>(rt_fetch(1, query->rtable)->subquery->targetList)) {
         Var *var = makeVarFromTargetEntry(1, column);
-        var->vartypmod = column->resno <= list_length(op.columns) ? exprTypmod(op.column(column->resno - 1).symbol) : -1;
+        var->vartypmod = column->resno <= list_length(op.columns)
+                             ? exprTypmod(op.column(column->resno - 1).symbol)
+                             : -1;
         add_column(query->targetList, var, column->resname);
     }
     query->setOperations = union_of(query, 1, list_length(op.inputs));
@@ -120,7 +124,8 @@ Node *BagQuery::value_of(int symbol) const {
 Node *BagQuery::as_plain_column(Node *value) {
     const auto is_computed = [&](Node *node) {
         return IsA(node, SubLink) || symbol_number(node) != 0 ||
-               (IsA(node, Var) && rt_fetch(castNode(Var, node)->varno, query->rtable)->rtekind == RTE_SUBQUERY);
+               (IsA(node, Var) &&
+                rt_fetch(castNode(Var, node)->varno, query->rtable)->rtekind == RTE_SUBQUERY);
     };
     if (value == nullptr || !pg::any_node(value, is_computed))
         return value;
@@ -132,7 +137,8 @@ Node *BagQuery::as_plain_column(Node *value) {
     fence->limitOffset = literal("0", INT8OID);
     RangeTblEntry *entry = pg::subquery_entry(fence, "outer");
     entry->lateral = true;
-    return pg::as_node(makeVarFromTargetEntry(pg::add_table(query, entry), column_at(fence->targetList, 1)));
+    return pg::as_node(
+        makeVarFromTargetEntry(pg::add_table(query, entry), column_at(fence->targetList, 1)));
 }
 
 void BagQuery::add(const Operator &op) {
@@ -154,7 +160,8 @@ void BagQuery::add(const Operator &op) {
     ChangeVarNodes(pg::as_node(entry->securityQuals), kOwnTable, number, 0);
 
     const auto place = [&](const Node *symbol, AttrNumber column) {
-        Var *var = makeVar(number, column, exprType(symbol), exprTypmod(symbol), exprCollation(symbol), 0);
+        Var *var =
+            makeVar(number, column, exprType(symbol), exprTypmod(symbol), exprCollation(symbol), 0);
         placed_ = lappend(placed_, pg::allocated(Placed{symbol_number(symbol), pg::as_node(var)}));
     };
     AttrNumber count = 0;
@@ -168,7 +175,8 @@ void BagQuery::add(const Operator &op) {
     if (op.uncertain || op.kind->runs_as == Kind::RunsAs::Sweep)
         place(op.lineage, ++count);
     else
-        placed_ = lappend(placed_, pg::allocated(Placed{symbol_number(op.lineage), literal("true", algebra_.lineage_type)}));
+        placed_ = lappend(placed_, pg::allocated(Placed{symbol_number(op.lineage),
+                                                        literal("true", algebra_.lineage_type)}));
     if (op.probability != nullptr)
         place(op.probability, ++count);
 }
@@ -187,7 +195,8 @@ List *BagQuery::time_conditions(const List *conditions) const {
         const int known = list_length(tests);
         for (int j = 0; j < i; j++) {
             auto *earlier = pg::nth<Node>(times, j);
-            if (list_length(times) <= kMostTimesInPairs || (j == i - 1 && list_length(tests) == known) ||
+            if (list_length(times) <= kMostTimesInPairs ||
+                (j == i - 1 && list_length(tests) == known) ||
                 are_linked(conditions, pull_varnos(nullptr, earlier), pull_varnos(nullptr, time)))
                 tests = lappend(tests, pg::function_call(overlaps, BOOLOID, {earlier, time}));
         }
@@ -196,13 +205,15 @@ List *BagQuery::time_conditions(const List *conditions) const {
 }
 
 // The server orders a long chain of JOINs a few tables at a time, and a long FROM list all at once.
-// The bag has forgotten which it was, but if each table is joined to those before it, a chain will do.
+// The bag has forgotten which it was, but if each table is joined to those before it, a chain will
+// do.
 void BagQuery::keep_join_order(const List *conditions) const {
     const int count = list_length(query->rtable);
     if (count <= join_collapse_limit)
         return;
     for (int number = 2; number <= count; number++) {
-        if (!are_linked(conditions, bms_add_range(nullptr, 1, number - 1), bms_make_singleton(number)))
+        if (!are_linked(conditions, bms_add_range(nullptr, 1, number - 1),
+                        bms_make_singleton(number)))
             return;
     }
     Node *chain = pg::as_node(pg::table_reference(1));
@@ -226,12 +237,18 @@ Node *without_record_fields(const Algebra &algebra, const Bag &bag, const Node *
         if (!IsA(node, FieldSelect) || exprType(pg::as_node(field->arg)) != RECORDOID)
             return nullptr;
         const Node *record = without_faithful_casts(bag.expanded(pg::as_node(field->arg)));
-        const Operator *op = bag.operator_of(symbol_number(record));
-        const Oid function = algebra.extension.find_function("tp_field", {RECORDOID, INT4OID, ANYELEMENTOID});
-        if (op == nullptr || op->is_table() || !OidIsValid(function))
+        const auto is_swept = [&](Node *part) {
+            const Operator *op = bag.operator_of(symbol_number(part));
+            return op != nullptr && !op->is_table();
+        };
+        const Oid function =
+            algebra.extension.find_function("tp_field", {RECORDOID, INT4OID, ANYELEMENTOID});
+        if (!pg::any_node(record, is_swept) || !OidIsValid(function))
             return nullptr;
-        const Const *number = makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(field->fieldnum), false, true);
-        Node *call = pg::function_call(function, field->resulttype, {record, number, pg::null_like(node)});
+        const Const *number = makeConst(INT4OID, -1, InvalidOid, sizeof(int32),
+                                        Int32GetDatum(field->fieldnum), false, true);
+        Node *call =
+            pg::function_call(function, field->resulttype, {record, number, pg::null_like(node)});
         exprSetCollation(call, field->resultcollid);
         return call;
     });

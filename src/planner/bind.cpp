@@ -1,7 +1,7 @@
 #include "planner/bind.h"
 
-#include "analyzer/calls/result_columns.h"
 #include "algebra/symbols.h"
+#include "analyzer/calls/result_columns.h"
 #include "planner/join_keys.h"
 #include "planner/pair_join.h"
 #include "planner/plan_marks.h"
@@ -81,7 +81,8 @@ void find_shared(const PlannerInfo *root, Node *tree) {
             if (IsA(tree, Query) && has_it(castNode(Query, tree)))
                 continue;
             const PlannerInfo *above = root;
-            for (entry->ctelevelsup++; above != nullptr && !has_it(above->parse); entry->ctelevelsup++)
+            for (entry->ctelevelsup++; above != nullptr && !has_it(above->parse);
+                 entry->ctelevelsup++)
                 above = above->parent_root;
             if (above == nullptr)
                 elog(ERROR, "WITH query \"%s\" is out of sight", entry->ctename);
@@ -137,7 +138,6 @@ class Binder {
     }
 
   private:
-
     List *with_subplans(List *expressions, bool is_condition) const {
         List *planned = NIL;
         for (Node *expression : pg::each<Node>(expressions))

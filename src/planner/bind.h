@@ -5,15 +5,14 @@
 // expressions and plans their subqueries.
 #pragma once
 
-#include "planner/sweep.h"
 #include "pg/expressions.h"
+#include "planner/sweep.h"
 
 extern "C" {
 #include "nodes/pathnodes.h"
 }
 
 namespace tpset::planner {
-
 
 // A copy of an algebra in which no symbol is left, each sweep's columns belong to an entry of the
 // range table, and joins have their keys.

@@ -25,7 +25,10 @@ constexpr int kMaxParameterizations = 4;
 class CallPaths {
   public:
     CallPaths(PlannerInfo *root, RelOptInfo *rel, const Algebra &algebra)
-        : root_(root), rel_(rel), algebra_(algebra), whole_(root, rel, algebra, rel->baserestrictinfo, rel->lateral_relids) {}
+        : root_(root),
+          rel_(rel),
+          algebra_(algebra),
+          whole_(root, rel, algebra, rel->baserestrictinfo, rel->lateral_relids) {}
 
     void add_all() {
         const List *remaining = list_difference_ptr(rel_->baserestrictinfo, whole_.absorbed);
@@ -33,7 +36,8 @@ class CallPaths {
         if (whole_.call != nullptr)
             expose_statistics(rel_, whole_.call, whole_.choices.native);
         rel_->tuples = whole_.rows();
-        selectivity_ = clauselist_selectivity(root_, const_cast<List *>(remaining), 0, JOIN_INNER, nullptr);
+        selectivity_ =
+            clauselist_selectivity(root_, const_cast<List *>(remaining), 0, JOIN_INNER, nullptr);
         set_row_estimate(root_, rel_, clamp_row_est(rel_->tuples * selectivity_));
 
         // A UNION ALL has decided against workers before it comes to the paths of its branches.
@@ -56,7 +60,8 @@ class CallPaths {
   private:
     bool conversions_are_parallel_safe() const {
         for (const Output *output : pg::each<Output>(algebra_.outputs)) {
-            if (output->value != output->source && !is_parallel_safe(root_, pg::as_node(pg::list_of({output->value, output->check}))))
+            if (output->value != output->source &&
+                !is_parallel_safe(root_, pg::as_node(pg::list_of({output->value, output->check}))))
                 return false;
         }
         return true;
@@ -72,7 +77,8 @@ class CallPaths {
                 add_path(rel_, custom_path(whole_, choices.native));
         } else {
             add_serial(whole_);
-            if (rel_->consider_parallel && choices.parallel != nullptr && choices.parallel->workers > 0)
+            if (rel_->consider_parallel && choices.parallel != nullptr &&
+                choices.parallel->workers > 0)
                 add_partial_path(rel_, custom_path(whole_, choices.parallel));
         }
         add_ordered(choices.tuned);
@@ -99,17 +105,22 @@ class CallPaths {
         bool parallel_safe = true;
         int workers = 0;
         for (int partition = 0; partition < partitions; partition++) {
-            const Choices choices = plan_sweep(root_, whole_.call->sweep, {rel_->lateral_relids, partition});
+            const Choices choices =
+                plan_sweep(root_, whole_.call->sweep, {rel_->lateral_relids, partition});
             Path *part = custom_path(whole_, choices.cheapest());
             parts = lappend(parts, part);
             parallel_safe &= part->parallel_safe;
             workers += choices.parallel != nullptr ? choices.parallel->workers : 0;
         }
-        add_path(rel_, &create_append_path(root_, rel_, parts, NIL, NIL, rel_->lateral_relids, 0, false, -1)->path);
+        add_path(rel_, &create_append_path(root_, rel_, parts, NIL, NIL, rel_->lateral_relids, 0,
+                                           false, -1)
+                            ->path);
 
         workers = std::min({workers, partitions, max_parallel_workers_per_gather});
         if (parallel_safe && workers > 0 && enable_parallel_append)
-            add_partial_path(rel_, &create_append_path(root_, rel_, list_copy(parts), NIL, NIL, nullptr, workers, true, -1)->path);
+            add_partial_path(rel_, &create_append_path(root_, rel_, list_copy(parts), NIL, NIL,
+                                                       nullptr, workers, true, -1)
+                                        ->path);
     }
 
     // For the inner side of a nested loop: a join clause on a fact becomes a filter in the leaves.
@@ -124,7 +135,8 @@ class CallPaths {
             Relids outer = bms_union(other->relids, rel_->lateral_relids);
             const List *joining = get_baserel_parampathinfo(root_, rel_, outer)->ppi_clauses;
             if (has_filter_on_facts(rel_, algebra_, joining)) {
-                add_serial(Variant(root_, rel_, algebra_, list_concat_copy(rel_->baserestrictinfo, joining), outer));
+                add_serial(Variant(root_, rel_, algebra_,
+                                   list_concat_copy(rel_->baserestrictinfo, joining), outer));
                 added++;
             }
         }
@@ -150,7 +162,8 @@ class CallPaths {
         Path *path = sized(variant.path_of(chosen), variant.outer);
         // A join by way of pairs is another sweep, with other keys.
         if (chosen->sweep == variant.call->sweep && !chosen->parallel && keys_ascend(chosen))
-            path->pathkeys = chosen->orderings == NIL ? own_order_.pathkeys : wanted_order_.pathkeys;
+            path->pathkeys =
+                chosen->orderings == NIL ? own_order_.pathkeys : wanted_order_.pathkeys;
         return path;
     }
 
@@ -172,9 +185,10 @@ class CallPaths {
 void check_parsed_columns(const RelOptInfo *rel, const Algebra &algebra) {
     for (const Var *var : pg::each<Var>(columns_read(rel))) {
         const int index = var->varattno - 1;
-        if (index >= 0 && (index >= algebra.tuple->natts || pg::nth<Output>(algebra.outputs, index)->source == nullptr ||
-             TupleDescAttr(algebra.tuple, index)->atttypid != var->vartype ||
-             TupleDescAttr(algebra.tuple, index)->attcollation != var->varcollid))
+        if (index >= 0 && (index >= algebra.tuple->natts ||
+                           pg::nth<Output>(algebra.outputs, index)->source == nullptr ||
+                           TupleDescAttr(algebra.tuple, index)->atttypid != var->vartype ||
+                           TupleDescAttr(algebra.tuple, index)->attcollation != var->varcollid))
             analyzer::refuse_stale_statement(psprintf(
                 "Column %d of an operand has been dropped, or has another type.", var->varattno));
     }

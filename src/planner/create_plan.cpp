@@ -157,8 +157,9 @@ class Builder {
             node->custom_plans = lappend(node->custom_plans, input(path, side));
         }
 
-        node->methods = sweep->node != nullptr ? sweep->node :
-            sweep->aggregation != nullptr ? &executor::kAggregateMethods : &executor::kLawaMethods;
+        node->methods = sweep->node != nullptr          ? sweep->node
+                        : sweep->aggregation != nullptr ? &executor::kAggregateMethods
+                                                        : &executor::kLawaMethods;
         node->flags = CUSTOMPATH_SUPPORT_PROJECTION;
         node->scan.plan.targetlist = target_list;
         node->scan.plan.qual = quals;
@@ -209,7 +210,8 @@ Plan *make_plan(PlannerInfo *root, RelOptInfo * /*rel*/, CustomPath *path, List 
     List *wanted =
         target_list != NIL ? target_list : make_tlist_from_pathtarget(path->path.pathtarget);
     CustomScan *node =
-        Builder(root, leaf_plans).sweep_node(*details->path, wanted, quals, details->call, true, details->notes);
+        Builder(root, leaf_plans)
+            .sweep_node(*details->path, wanted, quals, details->call, true, details->notes);
     node->scan.plan.targetlist = target_list;
     return &node->scan.plan;
 }

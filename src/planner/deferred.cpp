@@ -144,17 +144,18 @@ Query *query_over(FuncExpr *call, TupleDesc columns, const analyzer::Scope &scop
     function->funcexpr = pg::as_node(call);
     if (call->funcresulttype == RECORDOID)
         pg::set_column_list(function, columns);
-    const Algebra algebra = rewrite::simplified(analyzer::analyze(*as_call(function->funcexpr), function, scope));
+    const Algebra algebra =
+        rewrite::simplified(analyzer::analyze(*as_call(function->funcexpr), function, scope));
 
     Query *query = pg::select_from(pg::list_of({reference_to(algebra)}));
     for (int i = 0; i < columns->natts; i++) {
         const FormData_pg_attribute *column = TupleDescAttr(columns, i);
         add_column(query->targetList,
-                             column->attisdropped
-                                 ? pg::as_node(makeNullConst(INT4OID, -1, InvalidOid))
-                                 : pg::as_node(makeVar(1, column->attnum, column->atttypid,
-                                                       column->atttypmod, column->attcollation, 0)),
-                             NameStr(column->attname));
+                   column->attisdropped
+                       ? pg::as_node(makeNullConst(INT4OID, -1, InvalidOid))
+                       : pg::as_node(makeVar(1, column->attnum, column->atttypid, column->atttypmod,
+                                             column->attcollation, 0)),
+                   NameStr(column->attname));
     }
     return query;
 }
@@ -173,8 +174,8 @@ FuncExpr *deferred_call(const Call &call, const analyzer::Scope &scope) {
     const Const *shape = makeConst(OIDARRAYOID, -1, InvalidOid, -1,
                                    makeArrayResult(flat.shape, CurrentMemoryContext), false, false);
     FuncExpr *deferred = makeFuncExpr(
-        Extension{call.expression->funcid}.function(
-            "tp_deferred", {ANYELEMENTOID, OIDARRAYOID, RECORDOID}),
+        Extension{call.expression->funcid}.function("tp_deferred",
+                                                    {ANYELEMENTOID, OIDARRAYOID, RECORDOID}),
         type, pg::list_of({makeNullConst(type, -1, InvalidOid), shape, flat.arguments}), InvalidOid,
         InvalidOid, COERCE_EXPLICIT_CALL);
     deferred->funcretset = true;

@@ -1,10 +1,10 @@
 #include "planner/fetch_paths.h"
 
-#include "planner/reference.h"
 #include "executor/nodes/fetch_spec.h"
 #include "planner/call_paths.h"
 #include "planner/citus/shipping.h"
 #include "planner/plan_marks.h"
+#include "planner/reference.h"
 #include "planner/subqueries.h"
 
 extern "C" {
@@ -37,7 +37,7 @@ class Request {
     Request(const RelOptInfo *rel, const Fetched &fetched, List *values)
         : rel_(rel), fetched_(fetched), given_(values) {
         query_ = pg::only_scans(fetched.query) ? pg::copy_of(fetched.query)
-                                           : select_all(pg::copy_of(fetched.query), "operand");
+                                               : select_all(pg::copy_of(fetched.query), "operand");
         query_ = pg::mutated(query_, [&](Node *node, int /*depth*/) {
             return is_outer_value(node) ? parameter_for(node) : nullptr;
         });
@@ -111,8 +111,7 @@ class Request {
 
     Node *parameter_for(Node *value) {
         for (int i = 0; i < list_length(fetched_.symbols); i++) {
-            if (symbol_number(list_nth(fetched_.symbols, i)) ==
-                symbol_number(value))
+            if (symbol_number(list_nth(fetched_.symbols, i)) == symbol_number(value))
                 return parameter_for_value(pg::nth<Node>(given_, i));
         }
         return parameter_for_value(value);
@@ -201,8 +200,7 @@ bool set_fetch_paths(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *en
     const Node *function = pg::nth<RangeTblFunction>(entry->functions, 0)->funcexpr;
     const List *arguments =
         IsA(function, FuncExpr) ? reinterpret_cast<const FuncExpr *>(function)->args : NIL;
-    const void *target =
-        arguments == NIL ? nullptr : pointee(pg::nth<Node>(arguments, 0));
+    const void *target = arguments == NIL ? nullptr : pointee(pg::nth<Node>(arguments, 0));
     if (target == nullptr || analyzer::as_call(function))
         return false;
     set_fetch_paths(root, rel, *static_cast<const Fetched *>(target),

@@ -44,11 +44,13 @@ bool is_made_up(const Bag &bag, int symbol) {
 bool only_overflows(const Node *node) {
     if (IsA(node, OpExpr)) {
         const Oid op = castNode(OpExpr, node)->opno;
-        return op < FirstGenbkiObjectId && strlen(get_opname(op)) == 1 && strchr("+-*", *get_opname(op)) != nullptr;
+        return op < FirstGenbkiObjectId && strlen(get_opname(op)) == 1 &&
+               strchr("+-*", *get_opname(op)) != nullptr;
     }
     const auto *cast = reinterpret_cast<const FuncExpr *>(node);
-    return IsA(node, FuncExpr) && cast->funcid < FirstGenbkiObjectId && cast->funcformat != COERCE_EXPLICIT_CALL &&
-           cast->args != NIL && TypeCategory(exprType(pg::nth<Node>(cast->args, 0))) == TYPCATEGORY_NUMERIC;
+    return IsA(node, FuncExpr) && cast->funcid < FirstGenbkiObjectId &&
+           cast->funcformat != COERCE_EXPLICIT_CALL && cast->args != NIL &&
+           TypeCategory(exprType(pg::nth<Node>(cast->args, 0))) == TYPCATEGORY_NUMERIC;
 }
 
 // The symbols of all operators whose rows must be together for the expression to be evaluated.
@@ -79,17 +81,23 @@ Node *together(const Algebra &algebra, const Bag &bag, const Bitmapset *symbols)
     for (Node *time : pg::each<Node>(bag.expanded(bag.times)))
         part.times = reads_any(time, symbols) ? lappend(part.times, time) : part.times;
     for (LineagePart *one : pg::each<LineagePart>(bag.lineages))
-        part.lineages = reads_any(bag.expanded(one->lineage), symbols) ? lappend(part.lineages, one) : part.lineages;
+        part.lineages = reads_any(bag.expanded(one->lineage), symbols) ? lappend(part.lineages, one)
+                                                                       : part.lineages;
     for (const Operator *op : pg::each<Operator>(bag.operators))
-        may_be_empty |= op->kind->runs_as == Kind::RunsAs::Union && bms_overlap(op->defined(), symbols);
+        may_be_empty |=
+            op->kind->runs_as == Kind::RunsAs::Union && bms_overlap(op->defined(), symbols);
 
     List *tests = NIL;
-    if (part.times != NIL && (may_be_empty || list_length(part.times) + list_length(part.periods) > 1))
-        tests = lappend(tests, make_notclause(pg::as_expr(pg::function_call(
-                                   F_ISEMPTY_ANYRANGE, BOOLOID, {algebra.time_of(part, InvalidOid)}))));
+    if (part.times != NIL &&
+        (may_be_empty || list_length(part.times) + list_length(part.periods) > 1))
+        tests =
+            lappend(tests, make_notclause(pg::as_expr(pg::function_call(
+                               F_ISEMPTY_ANYRANGE, BOOLOID, {algebra.time_of(part, InvalidOid)}))));
     if (list_length(part.lineages) > (may_be_empty ? 0 : 1)) {
-        if (const Oid possible = algebra.extension.find_function("tp_possible", {algebra.lineage_type}))
-            tests = lappend(tests, pg::function_call(possible, BOOLOID, {algebra.lineage_of(part)}));
+        if (const Oid possible =
+                algebra.extension.find_function("tp_possible", {algebra.lineage_type}))
+            tests =
+                lappend(tests, pg::function_call(possible, BOOLOID, {algebra.lineage_of(part)}));
     }
     return tests == NIL ? nullptr : pg::as_node(make_ands_explicit(tests));
 }
@@ -104,7 +112,8 @@ Node *within(const Node *test, const Node *expression) {
 }
 
 bool is_stored_row(const Bag &bag) {
-    return bag.operators == NIL || (list_length(bag.operators) == 1 && pg::nth<Operator>(bag.operators, 0)->is_table());
+    return bag.operators == NIL ||
+           (list_length(bag.operators) == 1 && pg::nth<Operator>(bag.operators, 0)->is_table());
 }
 
 }  // namespace
@@ -126,7 +135,8 @@ const Operator &guarded_join(const Algebra &given, const Operator &join) {
     const auto needs_guard = [&](const void *condition) {
         bool found = false;
         pg::at_own_level(condition, [&](Node *node) {
-            found |= !is_total(node) && !IsA(node, CaseWhen) && reads_any(node, left) && reads_any(node, right);
+            found |= !is_total(node) && !IsA(node, CaseWhen) && reads_any(node, left) &&
+                     reads_any(node, right);
         });
         return found;
     };
@@ -137,7 +147,8 @@ const Operator &guarded_join(const Algebra &given, const Operator &join) {
     Algebra algebra = given;
     Operator &copy = *pg::allocated(join);
     copy.columns = list_copy(join.columns);
-    copy.inputs = pg::list_of({pg::allocated(join.input(kLeft)), pg::allocated(join.input(kRight))});
+    copy.inputs =
+        pg::list_of({pg::allocated(join.input(kLeft)), pg::allocated(join.input(kRight))});
     Bag pair;
     for (const Side side : sweep::kSides) {
         Node *lineage = add_fact(algebra, copy, side, algebra.lineage_of(copy.input(side).bag));
@@ -145,7 +156,8 @@ const Operator &guarded_join(const Algebra &given, const Operator &join) {
     }
     const Node *test = pg::function_call(possible, BOOLOID, {algebra.lineage_of(pair)});
     for (Node *condition : pg::each<Node>(std::exchange(copy.conditions, NIL)))
-        copy.conditions = lappend(copy.conditions, needs_guard(condition) ? within(test, condition) : condition);
+        copy.conditions =
+            lappend(copy.conditions, needs_guard(condition) ? within(test, condition) : condition);
     return copy;
 }
 

@@ -10,7 +10,6 @@
 #include "planner/hooks.h"
 
 #include "analyzer/analyze.h"
-#include "planner/reference.h"
 #include "planner/call_paths.h"
 #include "planner/citus/statement.h"
 #include "planner/costs.h"
@@ -19,6 +18,7 @@
 #include "planner/other_planners.h"
 #include "planner/overlap_join.h"
 #include "planner/plan_marks.h"
+#include "planner/reference.h"
 #include "planner/scope.h"
 #include "rewrite/passes.h"
 

@@ -32,14 +32,16 @@ bool take_as_key(const Sweep *sweep, Node *conjunct) {
         return false;
     // A full join must find both sides' all-NULL facts in one group, since they pad alike.
     if (sweep->operation == Operation::FullJoin && !sweep->keeps_duplicates &&
-        contain_nonstrict_functions(pg::as_node(pg::list_of({equality->sides[0], equality->sides[1]}))))
+        contain_nonstrict_functions(
+            pg::as_node(pg::list_of({equality->sides[0], equality->sides[1]}))))
         return false;
 
     for (const Side side : sweep::kSides) {
         Operand *operand = sweep->operands[side];
-        Expr *value = pg::replace_vars(equality->key(side ^ left_at), sweep->relation, [&](const Var *var) {
-            return expression_at(operand->columns, sweep->operand_column(side, var->varattno));
-        });
+        Expr *value =
+            pg::replace_vars(equality->key(side ^ left_at), sweep->relation, [&](const Var *var) {
+                return expression_at(operand->columns, sweep->operand_column(side, var->varattno));
+            });
         add_key(operand, pg::as_node(value), equality->strict);
     }
     return true;

@@ -1,6 +1,6 @@
-// From the algebra to what the server can plan. A bag becomes a query, and an operator that sweeps a
-// Sweep. Where a sweep is all that a bag has, it feeds the one above directly. Elsewhere the query
-// has a reference to it, and it is lowered when the server's planner comes to that.
+// From the algebra to what the server can plan. A bag becomes a query, and an operator that sweeps
+// a Sweep. Where a sweep is all that a bag has, it feeds the one above directly. Elsewhere the
+// query has a reference to it, and it is lowered when the server's planner comes to that.
 #pragma once
 
 #include "planner/sweep.h"

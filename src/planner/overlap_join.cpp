@@ -177,7 +177,8 @@ List *index_condition(SupportRequestIndexCondition *asked) {
         !is_pseudo_constant_for_index(asked->root, other, asked->index))
         return NIL;
     asked->lossy = false;
-    return pg::list_of({pg::comparison(OID_RANGE_OVERLAP_OP, pg::nth<Node>(times, asked->indexarg), other)});
+    return pg::list_of(
+        {pg::comparison(OID_RANGE_OVERLAP_OP, pg::nth<Node>(times, asked->indexarg), other)});
 }
 
 bool is_joined_on_a_key(PlannerInfo *root, const List *times) {

@@ -55,7 +55,8 @@ bool reads_kind(const Query *query, char kind) {
 
 }  // namespace
 
-Expr *overlap_test(const Extension &extension, const Query *query, const Node *time, const Node *other) {
+Expr *overlap_test(const Extension &extension, const Query *query, const Node *time,
+                   const Node *other) {
     const Oid overlaps = extension.find_function("tp_overlaps", {ANYRANGEOID, ANYRANGEOID});
     // A foreign server knows only &&.
     if (OidIsValid(overlaps) && !reads_kind(query, RELKIND_FOREIGN_TABLE))
@@ -63,7 +64,8 @@ Expr *overlap_test(const Extension &extension, const Query *query, const Node *t
     return or_null(comparison(OID_RANGE_OVERLAP_OP, time, other), time);
 }
 
-List *period_tests(const Extension &extension, const Query *query, const Node *time, const Node *period) {
+List *period_tests(const Extension &extension, const Query *query, const Node *time,
+                   const Node *period) {
     List *tests = pg::list_of({overlap_test(extension, query, time, period)});
     for (const pg::BuiltInRange &known : pg::kBuiltInRanges) {
         if (known.type == exprType(time) && reads_kind(query, RELKIND_PARTITIONED_TABLE))

@@ -7,9 +7,11 @@
 namespace tpset::planner {
 
 // For a time of the query.
-Expr *overlap_test(const Extension &extension, const Query *query, const Node *time, const Node *other);
+Expr *overlap_test(const Extension &extension, const Query *query, const Node *time,
+                   const Node *other);
 
 // The same for a period that is one value for the whole query, and what follows from it.
-List *period_tests(const Extension &extension, const Query *query, const Node *time, const Node *period);
+List *period_tests(const Extension &extension, const Query *query, const Node *time,
+                   const Node *period);
 
 }  // namespace tpset::planner

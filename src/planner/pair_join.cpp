@@ -1,11 +1,11 @@
 #include "planner/pair_join.h"
 
-#include "planner/overlap_tests.h"
 #include "algebra/casts.h"
-#include "planner/reference.h"
 #include "pg/settings.h"
 #include "pg/types.h"
 #include "planner/join_keys.h"
+#include "planner/overlap_tests.h"
+#include "planner/reference.h"
 
 extern "C" {
 #include "optimizer/clauses.h"
@@ -42,8 +42,7 @@ List *partner_facts(const Sweep &join) {
     List *facts = NIL;
     for (const int fact : pg::each<int>(join.operands[side]->roles.facts)) {
         const auto is_the_fact = [&](Node *node) {
-            return IsA(node, Var) &&
-                   static_cast<Index>(castNode(Var, node)->varno) == kUnbound &&
+            return IsA(node, Var) && static_cast<Index>(castNode(Var, node)->varno) == kUnbound &&
                    join.operand_column(side, castNode(Var, node)->varattno) == fact;
         };
         if (join.is_duplicate_free() || pg::any_node(join.condition, is_the_fact))
@@ -61,8 +60,7 @@ bool can_group_by(const Operand &operand, const List *facts) {
 }
 
 // SELECT DISTINCT facts, with NULL in all other columns.
-void keep_distinct(Query *query, const List *facts, const Sweep &join,
-                   const Extension &extension) {
+void keep_distinct(Query *query, const List *facts, const Sweep &join, const Extension &extension) {
     List *keys = NIL;
     for (TargetEntry *column : pg::each<TargetEntry>(list_copy(query->targetList))) {
         Node *value = pg::as_node(column->expr);
@@ -119,8 +117,8 @@ Sweep *pair_join(const Sweep &join, const Extension &extension) {
         return pg::as_node(makeVarFromTargetEntry(relation, column_at(outer->columns, column)));
     };
 
-    Expr *condition = pg::replace_vars(
-        make_ands_explicit(join.condition), kUnbound, [&](const Var *var) {
+    Expr *condition =
+        pg::replace_vars(make_ands_explicit(join.condition), kUnbound, [&](const Var *var) {
             const int column = join.operand_column(side, var->varattno);
             if (column == 0)
                 return expression_at(inner->columns,
@@ -128,9 +126,11 @@ Sweep *pair_join(const Sweep &join, const Extension &extension) {
             return of_partner(column);
         });
     if (!counts_pairs(join))
-        pg::add_conditions(inner->query,
-                           pg::list_of({overlap_test(extension, inner->query, expression_at(inner->columns, inner->roles.time),
-                               of_partner(outer->roles.time))}));
+        pg::add_conditions(
+            inner->query,
+            pg::list_of({overlap_test(extension, inner->query,
+                                      expression_at(inner->columns, inner->roles.time),
+                                      of_partner(outer->roles.time))}));
     pg::add_conditions(inner->query, pg::list_of({condition}));
 
     for (const int fact : pg::each<int>(facts)) {

@@ -41,7 +41,8 @@ int fact_that_is(const Operand &operand, int column) {
 
 bool filters_on(const Operand &leaf, AttrNumber column) {
     return pg::any_node(leaf.query->jointree, [&](Node *node) {
-        return IsA(node, Var) && castNode(Var, node)->varlevelsup == 0 && castNode(Var, node)->varattno == column;
+        return IsA(node, Var) && castNode(Var, node)->varlevelsup == 0 &&
+               castNode(Var, node)->varattno == column;
     });
 }
 
@@ -85,8 +86,8 @@ struct Scheme {
             const int fact = fact_that_is(leaf, key.partattrs[i]);
             if (is_first)
                 facts = lappend_int(facts, fact);
-            if (fact < 0 || fact != list_nth_int(facts, i) || filters_on(leaf, key.partattrs[i]) || !uses_default_equality(key, i) ||
-                key.partopcintype[i] != model.partopcintype[i])
+            if (fact < 0 || fact != list_nth_int(facts, i) || filters_on(leaf, key.partattrs[i]) ||
+                !uses_default_equality(key, i) || key.partopcintype[i] != model.partopcintype[i])
                 return false;
         }
         return true;

@@ -1,7 +1,7 @@
 #include "planner/query_paths.h"
 
-#include "planner/reference.h"
 #include "planner/partitions.h"
+#include "planner/reference.h"
 
 extern "C" {
 #include "catalog/pg_type.h"

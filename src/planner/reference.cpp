@@ -14,7 +14,8 @@ RangeTblEntry *reference_to(const Algebra &around, const Operator &op) {
     List *columns = NIL;
     const auto add = [&](Node *symbol, const char *name, bool is_fact) {
         add_column(columns, symbol, name);
-        algebra.outputs = lappend(algebra.outputs, pg::allocated(Output{symbol, symbol, nullptr, is_fact}));
+        algebra.outputs =
+            lappend(algebra.outputs, pg::allocated(Output{symbol, symbol, nullptr, is_fact}));
     };
     for (const Column *column : pg::each<Column>(op.columns)) {
         if (!column->hidden)
@@ -39,12 +40,14 @@ RangeTblEntry *reference_to(const Algebra &algebra) {
     RangeTblEntry *entry = makeNode(RangeTblEntry);
     entry->rtekind = RTE_FUNCTION;
     entry->functions = pg::list_of({function});
-    entry->eref = makeAlias(pg::nth<Operator>(algebra.top.operators, 0)->name, function->funccolnames);
+    entry->eref =
+        makeAlias(pg::nth<Operator>(algebra.top.operators, 0)->name, function->funccolnames);
     return entry;
 }
 
 std::optional<Algebra> referred_to(const analyzer::Call &call) {
-    const void *target = call.form == analyzer::Form::Operands ? pointee(call.argument(0)) : nullptr;
+    const void *target =
+        call.form == analyzer::Form::Operands ? pointee(call.argument(0)) : nullptr;
     if (target == nullptr)
         return std::nullopt;
     Algebra algebra = *static_cast<const Algebra *>(target);

@@ -1,7 +1,7 @@
-// A reference lets a query read an operator. It is a function in FROM whose first argument points to
-// an algebra, and whose others are the values of that algebra's parameters. So the server's planner
-// sees what the operator depends on, and comes to us for its paths, with the filters that it has
-// found for it.
+// A reference lets a query read an operator. It is a function in FROM whose first argument points
+// to an algebra, and whose others are the values of that algebra's parameters. So the server's
+// planner sees what the operator depends on, and comes to us for its paths, with the filters that
+// it has found for it.
 //
 // The pointer lasts only while one statement is planned, and no plan keeps it.
 #pragma once

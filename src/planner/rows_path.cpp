@@ -11,8 +11,11 @@ extern "C" {
 namespace tpset::planner {
 namespace {
 
-Plan *make_plan(PlannerInfo * /*root*/, RelOptInfo *rel, CustomPath *path, List *target_list, List *clauses, List *children) {
-    CustomScan *node = make_rows_node(rel, target_list, list_difference_ptr(clauses, pg::nth<List>(path->custom_private, 1)), children);
+Plan *make_plan(PlannerInfo * /*root*/, RelOptInfo *rel, CustomPath *path, List *target_list,
+                List *clauses, List *children) {
+    CustomScan *node = make_rows_node(
+        rel, target_list, list_difference_ptr(clauses, pg::nth<List>(path->custom_private, 1)),
+        children);
     node->methods = &executor::kRowsMethods;
     node->custom_private = pg::nth<List>(path->custom_private, 0);
     return &node->scan.plan;
@@ -30,11 +33,14 @@ RowsQuery rows_query(const Algebra &algebra, const List *columns) {
         const FormData_pg_attribute *attribute = TupleDescAttr(algebra.tuple, index);
         if (output.check != nullptr) {
             checks = lappend(checks, output.check);
-            query.checked_names = lappend(query.checked_names, makeString(pstrdup(NameStr(attribute->attname))));
+            query.checked_names =
+                lappend(query.checked_names, makeString(pstrdup(NameStr(attribute->attname))));
         }
-        return output.source == nullptr ? pg::as_node(makeNullConst(INT4OID, -1, InvalidOid))
-                   : applyRelabelType(pg::copy_of(output.value), attribute->atttypid, attribute->atttypmod,
-                                      attribute->attcollation, COERCE_IMPLICIT_CAST, -1, false);
+        return output.source == nullptr
+                   ? pg::as_node(makeNullConst(INT4OID, -1, InvalidOid))
+                   : applyRelabelType(pg::copy_of(output.value), attribute->atttypid,
+                                      attribute->atttypmod, attribute->attcollation,
+                                      COERCE_IMPLICIT_CAST, -1, false);
     };
     for (const Var *var : pg::each<Var>(columns)) {
         if (var->varattno != 0) {
@@ -45,7 +51,9 @@ RowsQuery rows_query(const Algebra &algebra, const List *columns) {
         for (int i = 0; i < algebra.tuple->natts; i++) {
             row->args = lappend(row->args, value_of(i));
             if (var->vartype == RECORDOID)
-                row->colnames = lappend(row->colnames, makeString(pstrdup(NameStr(TupleDescAttr(algebra.tuple, i)->attname))));
+                row->colnames =
+                    lappend(row->colnames,
+                            makeString(pstrdup(NameStr(TupleDescAttr(algebra.tuple, i)->attname))));
         }
         query.values = lappend(query.values, row);
     }
@@ -69,12 +77,14 @@ Path *make_rows_path(PlannerInfo *root, RelOptInfo *rel, Path *query, List *spec
     path->parallel_safe = rel->consider_parallel && query->parallel_safe;
     path->rows = query->rows;
     path->startup_cost = query->startup_cost + quals.startup;
-    path->total_cost = query->total_cost + quals.startup + (quals.per_tuple + cpu_operator_cost) * query->rows;
+    path->total_cost =
+        query->total_cost + quals.startup + (quals.per_tuple + cpu_operator_cost) * query->rows;
     pg::set_disabled_nodes(path, pg::disabled_nodes(query));
     return path;
 }
 
-CustomScan *make_rows_node(const RelOptInfo *rel, List *target_list, List *clauses, List *children) {
+CustomScan *make_rows_node(const RelOptInfo *rel, List *target_list, List *clauses,
+                           List *children) {
     CustomScan *node = makeNode(CustomScan);
     node->flags = CUSTOMPATH_SUPPORT_PROJECTION;
     node->scan.plan.targetlist = target_list;

@@ -1,4 +1,5 @@
-// For a call whose rows are not just those of a sweep: a query gives them, and TPRows hands them on.
+// For a call whose rows are not just those of a sweep: a query gives them, and TPRows hands them
+// on.
 #pragma once
 
 #include "executor/nodes/rows_spec.h"

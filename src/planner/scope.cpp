@@ -1,6 +1,5 @@
 #include "planner/scope.h"
 
-
 extern "C" {
 #include "access/genam.h"
 #include "access/table.h"

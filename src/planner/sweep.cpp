@@ -7,7 +7,8 @@ extern "C" {
 namespace tpset::planner {
 
 bool Sweep::uncertain() const {
-    if (aggregation != nullptr && list_length(aggregation->expected) == list_length(aggregation->aggregates))
+    if (aggregation != nullptr &&
+        list_length(aggregation->expected) == list_length(aggregation->aggregates))
         return false;
     return operands[kLeft]->uncertain() ||
            (operands[kRight] != nullptr && operands[kRight]->uncertain());
@@ -35,7 +36,9 @@ int Sweep::operand_column(Side side, int column) const {
 
 int fact_behind(const Result &result, AttrNumber attribute) {
     const bool is_column = attribute >= 1 && attribute <= result.tuple->natts;
-    return is_column && result.columns[attribute - 1].is_faithful ? result.columns[attribute - 1].source : 0;
+    return is_column && result.columns[attribute - 1].is_faithful
+               ? result.columns[attribute - 1].source
+               : 0;
 }
 
 char *column_names(const Operand &operand, const List *numbers) {

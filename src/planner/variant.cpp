@@ -30,10 +30,12 @@ bool can_move(const RelOptInfo *rel, const Algebra &algebra, const RestrictInfo 
     const auto is_unfit = [&](Node *node) {
         const int attribute = is_ours(node) ? castNode(Var, node)->varattno : 0;
         return IsA(node, PlaceHolderVar) ||
-               (is_ours(node) && (attribute < 1 || !pg::nth<Output>(algebra.outputs, attribute - 1)->is_faithful()));
+               (is_ours(node) &&
+                (attribute < 1 || !pg::nth<Output>(algebra.outputs, attribute - 1)->is_faithful()));
     };
-    return settings::enable_pushdown && !clause->pseudoconstant && !contain_volatile_functions(filter) &&
-           !contain_subplans(filter) && !pg::any_node(filter, is_unfit) && pg::any_node(filter, is_ours) &&
+    return settings::enable_pushdown && !clause->pseudoconstant &&
+           !contain_volatile_functions(filter) && !contain_subplans(filter) &&
+           !pg::any_node(filter, is_unfit) && pg::any_node(filter, is_ours) &&
            cannot_fail(filter, is_ours);
 }
 
@@ -42,14 +44,16 @@ Node *over_top(const RelOptInfo *rel, Algebra &algebra, const RestrictInfo *clau
     return pg::mutated(pg::as_node(clause->clause), [&](Node *node, int /*depth*/) -> Node * {
         if (!is_column_of(node, rel))
             return IsA(node, Var) ? algebra.admit(node) : nullptr;
-        const Node *source = pg::nth<Output>(algebra.outputs, castNode(Var, node)->varattno - 1)->source;
+        const Node *source =
+            pg::nth<Output>(algebra.outputs, castNode(Var, node)->varattno - 1)->source;
         return relabelled_like(algebra.top.expanded(source), node);
     });
 }
 
 }  // namespace
 
-Variant::Variant(PlannerInfo *root, RelOptInfo *rel, const Algebra &given, const List *clauses, Relids its_outer)
+Variant::Variant(PlannerInfo *root, RelOptInfo *rel, const Algebra &given, const List *clauses,
+                 Relids its_outer)
     : outer(its_outer), root_(root), rel_(rel) {
     Algebra algebra = given;
     Assert(algebra.top.conditions == NIL);
@@ -93,7 +97,8 @@ Path *Variant::cheapest_path() const {
 }
 
 Path *Variant::path_of(const SweepPath *chosen) const {
-    Path *path = make_custom_path(root_, rel_, {chosen, call, absorbed}, list_difference_ptr(rel_->baserestrictinfo, absorbed));
+    Path *path = make_custom_path(root_, rel_, {chosen, call, absorbed},
+                                  list_difference_ptr(rel_->baserestrictinfo, absorbed));
     path->rows = chosen->estimate.rows;
     return path;
 }

@@ -9,7 +9,8 @@ namespace tpset::planner {
 class Variant {
   public:
     // `clauses` are RestrictInfos, and `outer` the other relations that they or the call read.
-    Variant(PlannerInfo *root, RelOptInfo *rel, const Algebra &algebra, const List *clauses, Relids outer);
+    Variant(PlannerInfo *root, RelOptInfo *rel, const Algebra &algebra, const List *clauses,
+            Relids outer);
 
     // Before the conditions that are not absorbed.
     double rows() const;

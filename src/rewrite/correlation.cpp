@@ -19,7 +19,8 @@ namespace {
 // Conditions over an input's bag, as conditions over the join's columns.
 List *over_join(Algebra &algebra, Operator &join, Side side, const List *conditions) {
     const Input &input = join.input(side);
-    const List *symbols = algebra.symbols.list(bms_intersect(symbols_in(conditions), input.bag.defined()));
+    const List *symbols =
+        algebra.symbols.list(bms_intersect(symbols_in(conditions), input.bag.defined()));
     List *columns = NIL;
     for (Node *symbol : pg::each<Node>(symbols)) {
         Node *column = nullptr;
@@ -66,7 +67,9 @@ void expand_in_operators(Bag &bag) {
         const Bitmapset *open = open_symbols(*op);
         List *symbols = NIL;
         for (const Column *definition : pg::each<Column>(bag.definitions))
-            symbols = bms_is_member(definition->number(), open) ? lappend(symbols, definition->symbol) : symbols;
+            symbols = bms_is_member(definition->number(), open)
+                          ? lappend(symbols, definition->symbol)
+                          : symbols;
         if (symbols != NIL)
             substitute(*op, symbols, bag.expanded(symbols));
     }
@@ -79,7 +82,8 @@ bool lift_from_bag(Algebra &algebra, Bag &bag, const Bitmapset *outer, List *&li
     if (reads_any(bag.expanded(expressions_of(bag)), outer))
         return false;
     for (Operator *op : pg::each<Operator>(bag.operators)) {
-        if (bms_overlap(open_symbols(*op), outer) && !lift_from_operator(algebra, *op, outer, conditions))
+        if (bms_overlap(open_symbols(*op), outer) &&
+            !lift_from_operator(algebra, *op, outer, conditions))
             return false;
     }
     for (Node *condition : pg::each<Node>(conditions)) {
@@ -118,7 +122,8 @@ bool lift_into_join(Algebra &algebra, Operator &join, const Bitmapset *outer) {
     List *conditions = NIL;
     if (!lift_from_input(algebra, join, kRight, outer, conditions))
         return false;
-    join.conditions = list_concat_copy(join.conditions, over_join(algebra, join, kRight, conditions));
+    join.conditions =
+        list_concat_copy(join.conditions, over_join(algebra, join, kRight, conditions));
     return true;
 }
 
@@ -128,11 +133,29 @@ List *values_over_no_rows(const Operator &total) {
         const Aggref *aggregate = aggregate_of(*column);
         if (!IsA(column->value, Aggref) || is_built_in(aggregate, {"count"}))
             values = lappend(values, literal("0", exprType(column->symbol)));
-        else if (is_built_in(aggregate, {"sum", "avg", "min", "max", "bool_and", "bool_or", "every",
-                                         "bit_and", "bit_or", "stddev", "stddev_pop", "stddev_samp",
-                                         "variance", "var_pop", "var_samp", "string_agg", "array_agg",
-                                         "json_agg", "jsonb_agg", "range_agg", "mode",
-                                         "percentile_cont", "percentile_disc"}))
+        else if (is_built_in(aggregate, {"sum",
+                                         "avg",
+                                         "min",
+                                         "max",
+                                         "bool_and",
+                                         "bool_or",
+                                         "every",
+                                         "bit_and",
+                                         "bit_or",
+                                         "stddev",
+                                         "stddev_pop",
+                                         "stddev_samp",
+                                         "variance",
+                                         "var_pop",
+                                         "var_samp",
+                                         "string_agg",
+                                         "array_agg",
+                                         "json_agg",
+                                         "jsonb_agg",
+                                         "range_agg",
+                                         "mode",
+                                         "percentile_cont",
+                                         "percentile_disc"}))
             values = lappend(values, pg::null_like(column->symbol));
         else
             return NIL;
@@ -146,7 +169,8 @@ std::optional<bool> has_row_over_no_rows(const Operator &total) {
         return true;
     const List *values = values_over_no_rows(total);
     return values == NIL ? std::nullopt
-                         : outcome_for(pg::as_node(make_ands_explicit(total.conditions)), total.symbols(), values);
+                         : outcome_for(pg::as_node(make_ands_explicit(total.conditions)),
+                                       total.symbols(), values);
 }
 
 }  // namespace tpset::rewrite

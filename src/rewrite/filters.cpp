@@ -33,7 +33,8 @@ List *find_filters(const Algebra &algebra, const Bag &bag, const Node *value, co
         if (bms_equal(bms_difference(symbols_in(filter), parameters), only) &&
             is_harmless(filter, only) && !checkExprHasSubLink(filter) &&
             !bms_is_member(number, spellings_read(filter, false)))
-            found = lappend(found, substituted(filter, pg::list_of({symbol}), pg::list_of({replacement})));
+            found = lappend(found,
+                            substituted(filter, pg::list_of({symbol}), pg::list_of({replacement})));
     }
 
     // The value is also that of an input's fact, if no row of the result does without that input.
@@ -42,9 +43,13 @@ List *find_filters(const Algebra &algebra, const Bag &bag, const Node *value, co
         const bool is_needed = op->kind->runs_as == Kind::RunsAs::Sweep
                                    ? meaning_of(op->operation).needs[n]
                                    : list_length(op->inputs) == 1;
-        for (int i = 0; is_needed && op->kind->facts != Kind::Facts::Unknown && i < list_length(input.facts); i++) {
+        for (int i = 0;
+             is_needed && op->kind->facts != Kind::Facts::Unknown && i < list_length(input.facts);
+             i++) {
             if (op->column(op->first_fact_of(n) + i).number() == number)
-                found = list_concat(found, find_filters(algebra, input.bag, pg::nth<Node>(input.facts, i), other, depth + 1));
+                found = list_concat(
+                    found, find_filters(algebra, input.bag, pg::nth<Node>(input.facts, i), other,
+                                        depth + 1));
         }
     }
     return found;
@@ -57,8 +62,8 @@ bool is_harmless(const Node *filter, const Bitmapset *symbols) {
     const auto is_row_null_test = [](Node *node) {
         return IsA(node, NullTest) && castNode(NullTest, node)->argisrow;
     };
-    return !contain_volatile_functions(pg::as_node(filter)) && !pg::any_node(filter, is_row_null_test) &&
-           cannot_fail(filter, [&](Node *node) {
+    return !contain_volatile_functions(pg::as_node(filter)) &&
+           !pg::any_node(filter, is_row_null_test) && cannot_fail(filter, [&](Node *node) {
                return symbol_number(node) != 0 && bms_is_member(symbol_number(node), symbols);
            });
 }

@@ -28,11 +28,15 @@ void as_distinct(Algebra &algebra, Operator &op) {
     if (op.operation == Operation::Union) {
         rows = rows_of(make_operator(algebra, kUnionAll, op.name, time_type, op.inputs));
     } else {
-        const Operation operation = op.operation == Operation::Except ? Operation::AntiJoin : Operation::SemiJoin;
+        const Operation operation =
+            op.operation == Operation::Except ? Operation::AntiJoin : Operation::SemiJoin;
         Operator *join = make_operator(algebra, kJoin, op.name, time_type, op.inputs, operation);
         join->keeps_duplicates = true;
         for (int i = 0; i < join->first_fact_of(kRight); i++)
-            join->conditions = lappend(join->conditions, make_equality(join->column(i).symbol, join->column(join->first_fact_of(kRight) + i).symbol, false));
+            join->conditions =
+                lappend(join->conditions,
+                        make_equality(join->column(i).symbol,
+                                      join->column(join->first_fact_of(kRight) + i).symbol, false));
         rows = rows_of(join);
     }
     op.inputs = pg::list_of({make_input(rows.bag, rows.outputs)});
@@ -45,8 +49,10 @@ void spell_key(Algebra &algebra, Bag &bag, Operator &op, int n) {
     op.kind = &kAggregate;
     Column &key = op.column(n);
     Node *least = pg::as_node(make_aggregate(
-        F_MIN_TEXT, TEXTOID, spelling_of(algebra.extension, as_base_type(pg::nth<Node>(op.input(0).facts, n)))));
-    Node *value = spelt(algebra.extension, add_column(algebra, op, "spelling", least, least), key.symbol);
+        F_MIN_TEXT, TEXTOID,
+        spelling_of(algebra.extension, as_base_type(pg::nth<Node>(op.input(0).facts, n)))));
+    Node *value =
+        spelt(algebra.extension, add_column(algebra, op, "spelling", least, least), key.symbol);
 
     const List *old = pg::list_of({std::exchange(key.symbol, algebra.symbols.like(key.symbol))});
     bag.define(pg::nth<Node>(old, 0), key.name, value);
@@ -64,14 +70,16 @@ Bitmapset *read_by_aggregates(Operator &op, const Bitmapset *read) {
         const bool counts = bms_is_member(column->number(), read);
         const bool passes_on = is_built_in(aggregate, {"count", "min", "max", "sum", "avg"});
         op.keeps_spelling |= counts;
-        const List *arguments = op.input(0).bag.expanded(pg::list_of({aggregate->args, aggregate->aggfilter}));
+        const List *arguments =
+            op.input(0).bag.expanded(pg::list_of({aggregate->args, aggregate->aggfilter}));
         below = bms_join(below, spellings_read(arguments, counts || !passes_on));
     }
     return below;
 }
 
 void keep_in(Algebra &algebra, Bag &bag, Operator &op, const Bitmapset *above) {
-    const Bitmapset *read = op.is_result ? nullptr : bms_union(above, spellings_read(op.conditions, false));
+    const Bitmapset *read =
+        op.is_result ? nullptr : bms_union(above, spellings_read(op.conditions, false));
     const bool merges_keys = op.kind == &kSetOperation || op.kind == &kAggregate;
     for (int n = 0; merges_keys && n < list_length(op.input(0).facts); n++) {
         if (bms_is_member(op.column(n).number(), read))
@@ -83,8 +91,10 @@ void keep_in(Algebra &algebra, Bag &bag, Operator &op, const Bitmapset *above) {
         if (op.kind == &kAggregate || op.kind == &kTotal)
             below = bms_join(below, read_by_aggregates(op, read));
         for (int i = 0; i < list_length(input.facts); i++)
-            below = bms_join(below, spellings_read(input.bag.expanded(pg::nth<Node>(input.facts, i)),
-                                                   bms_is_member(op.column(op.first_fact_of(n) + i).number(), read)));
+            below = bms_join(
+                below,
+                spellings_read(input.bag.expanded(pg::nth<Node>(input.facts, i)),
+                               bms_is_member(op.column(op.first_fact_of(n) + i).number(), read)));
         keep_in(algebra, input.bag, below);
     }
 }

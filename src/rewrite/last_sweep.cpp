@@ -44,7 +44,8 @@ bool tell_rows_apart(const List *facts, const Operator &sweep) {
         known = bms_add_member(known, symbol_behind(fact));
     }
     const Bitmapset *given = bms_copy(known);
-    for (const Node *condition : pg::each<Node>(sweep.operation == Operation::InnerJoin ? sweep.conditions : NIL)) {
+    for (const Node *condition :
+         pg::each<Node>(sweep.operation == Operation::InnerJoin ? sweep.conditions : NIL)) {
         if (const Bitmapset *pair = equated(condition); bms_overlap(pair, given))
             known = bms_add_members(known, pair);
     }
@@ -72,12 +73,14 @@ Operator *as_one_join(Algebra &algebra, const Bag &bag, const List *facts, Oid t
         const auto *op = pg::nth<Operator>(bag.operators, side);
         const Bitmapset *defined = op->defined();
         const auto is_its_own = [&](const void *tree) {
-            return reads_any(tree, defined) && bms_is_subset(bms_intersect(symbols_in(tree), own), defined);
+            return reads_any(tree, defined) &&
+                   bms_is_subset(bms_intersect(symbols_in(tree), own), defined);
         };
         sides[side] = {pg::list_of({op})};
         sides[side].times = pg::list_of({bag.expanded(pg::nth<Node>(bag.times, side))});
         for (const LineagePart *part : pg::each<LineagePart>(bag.lineages)) {
-            const LineagePart expanded = {bag.expanded(part->lineage), bag.expanded(part->probability)};
+            const LineagePart expanded = {bag.expanded(part->lineage),
+                                          bag.expanded(part->probability)};
             if (is_its_own(pg::list_of({expanded.lineage, expanded.probability})))
                 sides[side].lineages = lappend(sides[side].lineages, pg::allocated(expanded));
         }
@@ -88,9 +91,11 @@ Operator *as_one_join(Algebra &algebra, const Bag &bag, const List *facts, Oid t
         }
         if (!is_its_own(sides[side].times) || bms_overlap(open_symbols(*op), own))
             return nullptr;
-        columns[side] = algebra.symbols.list(bms_intersect(symbols_in(pg::list_of({facts, conditions})), defined));
+        columns[side] = algebra.symbols.list(
+            bms_intersect(symbols_in(pg::list_of({facts, conditions})), defined));
     }
-    if (list_length(sides[kLeft].lineages) + list_length(sides[kRight].lineages) != list_length(bag.lineages))
+    if (list_length(sides[kLeft].lineages) + list_length(sides[kRight].lineages) !=
+        list_length(bag.lineages))
         return nullptr;
     return make_bag_join(algebra, time_type, Operation::InnerJoin, {sides[kLeft], columns[kLeft]},
                          {sides[kRight], columns[kRight]}, conditions);
@@ -99,7 +104,8 @@ Operator *as_one_join(Algebra &algebra, const Bag &bag, const List *facts, Oid t
 void replace(Bag &bag, Operator &distinct, const List *facts, const Operator &sweep) {
     for (int i = 0; i < list_length(facts); i++) {
         const Column &column = distinct.column(i);
-        bag.define(column.symbol, column.name, relabelled_like(pg::nth<Node>(facts, i), column.symbol));
+        bag.define(column.symbol, column.name,
+                   relabelled_like(pg::nth<Node>(facts, i), column.symbol));
     }
     const Operator old = std::exchange(distinct, sweep);
     distinct.time = old.time;
@@ -118,9 +124,10 @@ void merge_in_joins(Algebra &algebra) {
             const Input &input = op->input(0);
             const List *facts = input.bag.expanded(input.facts);
             const Operator *join = input.bag.only_operator();
-            join = join != nullptr ? join : as_one_join(algebra, input.bag, facts, exprType(op->time));
-            if (join != nullptr && join->kind == &kJoin && join->keeps_duplicates && !join->is_result &&
-                can_merge_rows(*join) && tell_rows_apart(facts, *join)) {
+            join =
+                join != nullptr ? join : as_one_join(algebra, input.bag, facts, exprType(op->time));
+            if (join != nullptr && join->kind == &kJoin && join->keeps_duplicates &&
+                !join->is_result && can_merge_rows(*join) && tell_rows_apart(facts, *join)) {
                 replace(bag, *op, facts, *join);
                 op->keeps_duplicates = false;
             }

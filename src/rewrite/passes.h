@@ -12,8 +12,8 @@ using namespace algebra;
 // setting and no filter of the statement has a say in them.
 Algebra simplified(const Algebra &algebra);
 
-// For a simplified algebra, whose top bag may have gained conditions and periods since. These passes
-// leave the lineages as they are.
+// For a simplified algebra, whose top bag may have gained conditions and periods since. These
+// passes leave the lineages as they are.
 Algebra restricted(const Algebra &algebra);
 
 // The passes, each in the file of its name.

@@ -31,7 +31,8 @@ void prune_union(Operator &op, const Bitmapset *read) {
     Bitmapset *sets = nullptr;
     for (const Input *arm : pg::each<Input>(op.inputs)) {
         for (int i = 0; i < list_length(arm->facts); i++)
-            sets = expression_returns_set(pg::nth<Node>(arm->facts, i)) ? bms_add_member(sets, i) : sets;
+            sets = expression_returns_set(pg::nth<Node>(arm->facts, i)) ? bms_add_member(sets, i)
+                                                                        : sets;
     }
     const List *all = op.columns;
     for (Input *arm : pg::each<Input>(op.inputs)) {
@@ -44,7 +45,9 @@ void prune_union(Operator &op, const Bitmapset *read) {
 
 // The second side first, which may read the other.
 void prune_join(Operator &op, const Bitmapset *read) {
-    const auto is_read = [&](int /*i*/, const Column &column) { return bms_is_member(column.number(), read); };
+    const auto is_read = [&](int /*i*/, const Column &column) {
+        return bms_is_member(column.number(), read);
+    };
     Input &r = op.input(kLeft);
     Input &s = op.input(kRight);
     read = bms_union(read, symbols_in(op.conditions));

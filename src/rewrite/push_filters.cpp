@@ -75,9 +75,11 @@ List *equated_columns(const Operator &join, const Node *condition) {
     const Equality *equality = as_equality(condition);
     for (const int n : {0, 1}) {
         Node *left = equality != nullptr ? without_faithful_casts(equality->sides[n]) : nullptr;
-        Node *right = equality != nullptr ? without_faithful_casts(equality->sides[1 - n]) : nullptr;
+        Node *right =
+            equality != nullptr ? without_faithful_casts(equality->sides[1 - n]) : nullptr;
         if (left != nullptr && equality->groups(0) && equality->groups(1) &&
-            list_member(columns_from(join, kLeft), left) && list_member(columns_from(join, kRight), right))
+            list_member(columns_from(join, kLeft), left) &&
+            list_member(columns_from(join, kRight), right))
             return pg::list_of({left, right});
     }
     return NIL;
@@ -86,7 +88,8 @@ List *equated_columns(const Operator &join, const Node *condition) {
 // FULL JOIN USING (k) has COALESCE(r.k, s.k), which is r.k in all rows that have a row of r.
 Node *with_merged_keys_of(const Operator &join, Side side, const Node *filter) {
     return pg::mutated(filter, [&](Node *node, int /*depth*/) -> Node * {
-        for (const Node *condition : pg::each<Node>(IsA(node, CoalesceExpr) ? join.conditions : NIL)) {
+        for (const Node *condition :
+             pg::each<Node>(IsA(node, CoalesceExpr) ? join.conditions : NIL)) {
             const List *pair = equated_columns(join, condition);
             if (pair != NIL && equal(castNode(CoalesceExpr, node)->args, pair))
                 return pg::nth<Node>(pair, side);
@@ -117,7 +120,8 @@ class Pusher {
         for (Operator *op : pg::each<Operator>(bag.operators)) {
             if (op->kind == &kJoin && op->keeps_duplicates && op->condition_text == nullptr)
                 place_conditions(*op);
-            if (list_length(op->inputs) == 2 && op->kind->runs_as == Kind::RunsAs::Sweep && may_enter(*op))
+            if (list_length(op->inputs) == 2 && op->kind->runs_as == Kind::RunsAs::Sweep &&
+                may_enter(*op))
                 cross_sides(*op);
         }
     }
@@ -130,7 +134,8 @@ class Pusher {
     Operator *only_operator_read(const Bag &bag, const Node *filter) const {
         const Bitmapset *read = symbols_in(filter);
         for (Operator *op : pg::each<Operator>(bag.operators)) {
-            const Bitmapset *rest = may_enter(*op) ? bms_difference(read, symbols_in(op->shown())) : read;
+            const Bitmapset *rest =
+                may_enter(*op) ? bms_difference(read, symbols_in(op->shown())) : read;
             if (!bms_equal(rest, read))
                 return (reach_ == Reach::Uncorrelated ? bms_is_subset(rest, parameters_)
                                                       : !bms_overlap(rest, bag.defined()))
@@ -142,8 +147,10 @@ class Pusher {
 
     // Where a = b, b must pass the filters that a has passed. Between tables the server sees to it.
     void cross_equality(const Bag &bag, const Node *condition) {
-        const Equality *equality = list_length(bag.operators) > 1 ? as_equality(condition) : nullptr;
-        for (int n = 0; equality != nullptr && equality->groups(0) && equality->groups(1) && n < 2; n++) {
+        const Equality *equality =
+            list_length(bag.operators) > 1 ? as_equality(condition) : nullptr;
+        for (int n = 0; equality != nullptr && equality->groups(0) && equality->groups(1) && n < 2;
+             n++) {
             Operator *op = only_operator_read(bag, equality->sides[n]);
             if (op == nullptr || symbol_number(without_faithful_casts(equality->sides[n])) == 0)
                 continue;
@@ -166,25 +173,30 @@ class Pusher {
                     give(op, other(from), filter);
             }
         };
-        for (const Node *key : pg::each<Node>(op.kind->facts == Kind::Facts::Keys ? columns_from(op, 0) : NIL))
+        for (const Node *key :
+             pg::each<Node>(op.kind->facts == Kind::Facts::Keys ? columns_from(op, 0) : NIL))
             cross(pg::list_of({key, key}));
-        for (const Node *condition : pg::each<Node>(op.kind->facts == Kind::Facts::Joined ? op.conditions : NIL)) {
+        for (const Node *condition :
+             pg::each<Node>(op.kind->facts == Kind::Facts::Joined ? op.conditions : NIL)) {
             if (const List *pair = equated_columns(op, condition))
                 cross(pair);
         }
     }
 
-    // A join's condition on one side filters that side, unless its rows count without a partner too.
+    // A join's condition on one side filters that side, unless its rows count without a partner
+    // too.
     void place_conditions(Operator &join) {
         const sweep::Meaning meaning = meaning_of(join.operation);
         for (Node *condition : pg::each<Node>(std::exchange(join.conditions, NIL))) {
             const bool is_left = reads_only(join, kLeft, condition);
-            if ((meaning.needs[kLeft] && reads_only(join, kRight, condition) && give(join, kRight, condition)) ||
+            if ((meaning.needs[kLeft] && reads_only(join, kRight, condition) &&
+                 give(join, kRight, condition)) ||
                 (meaning.needs[kRight] && is_left && give(join, kLeft, condition)))
                 continue;
             // As an equality with a constant column of s, a condition on r is a key.
             if (!meaning.pairs && is_left && reach_ != Reach::Uncorrelated)
-                condition = make_equality(condition, add_fact(algebra_, join, kRight, makeBoolConst(true, false)), true);
+                condition = make_equality(
+                    condition, add_fact(algebra_, join, kRight, makeBoolConst(true, false)), true);
             join.conditions = lappend(join.conditions, condition);
         }
     }
@@ -223,7 +235,8 @@ class Pusher {
             if (!join.pads(side))
                 return give(join, side, filter);
             // Padding brings back, as NULLs, the rows that the filter takes away.
-            if (join.kind != &kJoin || !rejects_nulls(filter, columns_from(join, side)) || !give(join, side, filter))
+            if (join.kind != &kJoin || !rejects_nulls(filter, columns_from(join, side)) ||
+                !give(join, side, filter))
                 return false;
             if (join.is_result || !join.keeps_duplicates || join.operation != Operation::LeftJoin ||
                 reach_ != Reach::OwnQuery)
@@ -231,7 +244,8 @@ class Pusher {
             join.operation = Operation::InnerJoin;
             return true;
         }
-        const Node *keyed[] = {with_merged_keys_of(join, kLeft, filter), with_merged_keys_of(join, kRight, filter)};
+        const Node *keyed[] = {with_merged_keys_of(join, kLeft, filter),
+                               with_merged_keys_of(join, kRight, filter)};
         return join.operation == Operation::FullJoin && reads_only(join, kLeft, keyed[kLeft]) &&
                reads_only(join, kRight, keyed[kRight]) && give(join, kLeft, keyed[kLeft]) &&
                give(join, kRight, keyed[kRight]);

@@ -20,11 +20,13 @@
 namespace tpset::rewrite {
 namespace {
 
-// Outside the period, an aggregate without GROUP BY would have made-up rows, which a HAVING that can
-// fail must not see. So it becomes one group, with a row that spans the period and counts for nothing.
+// Outside the period, an aggregate without GROUP BY would have made-up rows, which a HAVING that
+// can fail must not see. So it becomes one group, with a row that spans the period and counts for
+// nothing.
 void fill_period(Algebra &algebra, Operator &total) {
     Input &input = total.input(0);
-    const List *read = algebra.symbols.list(bms_intersect(symbols_in(expressions_of(total, 0)), input.bag.defined()));
+    const List *read = algebra.symbols.list(
+        bms_intersect(symbols_in(expressions_of(total, 0)), input.bag.defined()));
     List *nulls = NIL;
     for (const Node *symbol : pg::each<Node>(read))
         nulls = lappend(nulls, pg::null_like(symbol));
@@ -40,13 +42,16 @@ void fill_period(Algebra &algebra, Operator &total) {
         Aggref *aggregate = aggregate_of(*column);
         Node *is_real = pg::as_node(llast(both.outputs));
         aggregate->aggfilter = pg::as_expr(
-            aggregate->aggfilter == nullptr ? is_real : pg::either(is_real, pg::as_node(aggregate->aggfilter), makeBoolConst(false, false)));
+            aggregate->aggfilter == nullptr ? is_real
+                                            : pg::either(is_real, pg::as_node(aggregate->aggfilter),
+                                                         makeBoolConst(false, false)));
     }
     total.kind = &kAggregate;
 }
 
 bool can_clip(const Bag &bag, const List *outputs, const Operator &op) {
-    return (op.kind->clipped == Kind::Clipped::ThePeriod || op.kind->clipped == Kind::Clipped::RightWithin) &&
+    return (op.kind->clipped == Kind::Clipped::ThePeriod ||
+            op.kind->clipped == Kind::Clipped::RightWithin) &&
            is_only_a_time(bag, outputs, op.time);
 }
 
@@ -55,7 +60,9 @@ bool can_clip(const Bag &bag, const List *outputs, const Operator &op) {
 void clip_inputs(Algebra &algebra, const Operator &op, Node *period) {
     for (int n = 0; n < list_length(op.inputs); n++) {
         List *&periods = op.input(n).bag.periods;
-        if (Node *own = op.kind->input_period == nullptr ? period : op.kind->input_period(algebra, op, n, period))
+        if (Node *own = op.kind->input_period == nullptr
+                            ? period
+                            : op.kind->input_period(algebra, op, n, period))
             periods = list_append_unique(list_copy(periods), own);
     }
 }
@@ -65,14 +72,17 @@ bool is_only_a_time(const Bag &bag, const List *outputs, const Node *symbol) {
     rest.times = list_delete(bag.expanded(bag.times), pg::as_node(symbol));
     List *read = pg::list_of({outputs, expressions_of(rest)});
     const Bitmapset *own = bag.defined();
-    for (const Operator *op : pg::each<Operator>(list_length(bag.operators) > 1 ? bag.operators : NIL)) {
+    for (const Operator *op :
+         pg::each<Operator>(list_length(bag.operators) > 1 ? bag.operators : NIL)) {
         const Bitmapset *open = bms_intersect(open_symbols(*op), own);
         if (bms_is_member(symbol_number(symbol), open))
             return false;
         for (const Column *definition : pg::each<Column>(bag.definitions))
-            read = bms_is_member(definition->number(), open) ? lappend(read, definition->value) : read;
+            read =
+                bms_is_member(definition->number(), open) ? lappend(read, definition->value) : read;
     }
-    return list_length(rest.times) < list_length(bag.times) && !reads_any(bag.expanded(read), symbols_in(symbol));
+    return list_length(rest.times) < list_length(bag.times) &&
+           !reads_any(bag.expanded(read), symbols_in(symbol));
 }
 
 void push_slices_in(Algebra &algebra, Bag &bag, const List *outputs) {
@@ -82,7 +92,8 @@ void push_slices_in(Algebra &algebra, Bag &bag, const List *outputs) {
         if (bag.periods != NIL && can_clip(bag, outputs, *op)) {
             for (Node *period : pg::each<Node>(bag.periods))
                 clip_inputs(algebra, *op, period);
-            if (op->kind == &kTotal && !is_harmless(pg::as_node(op->conditions), symbols_in(op->symbols())))
+            if (op->kind == &kTotal &&
+                !is_harmless(pg::as_node(op->conditions), symbols_in(op->symbols())))
                 fill_period(algebra, *op);
             if (op->kind->clipped == Kind::Clipped::ThePeriod && list_length(bag.times) == 1)
                 bag.periods = NIL;

@@ -23,7 +23,8 @@ class Readers {
     void find_in(const Bag &bag, const List *outputs) {
         check_stack_depth();
         for (const Operator *op : pg::each<Operator>(bag.operators)) {
-            if (op->is_table() && reads_shared(op->entry) && strcmp(op->entry->ctename, shared_.name) == 0)
+            if (op->is_table() && reads_shared(op->entry) &&
+                strcmp(op->entry->ctename, shared_.name) == 0)
                 add(bag, outputs, *op);
             for (int n = 0; n < list_length(op->inputs); n++)
                 find_in(op->input(n).bag, expressions_of(*op, n));
@@ -44,8 +45,10 @@ class Readers {
         for (const Column *column : pg::each<Column>(reader.columns)) {
             const int n = castNode(Var, column->value)->varattno - 1;
             if (n >= 0 && n < list_length(facts))
-                filters = list_concat(filters, filters_on(bag, column->symbol, pg::nth<Node>(facts, n)));
-            else if (n == list_length(facts) && bag.periods != NIL && is_only_a_time(bag, outputs, column->symbol))
+                filters =
+                    list_concat(filters, filters_on(bag, column->symbol, pg::nth<Node>(facts, n)));
+            else if (n == list_length(facts) && bag.periods != NIL &&
+                     is_only_a_time(bag, outputs, column->symbol))
                 periods = bms_is_subset(symbols_in(bag.periods), parameters_) ? bag.periods : NIL;
         }
         all_filter_ &= filters != NIL;
@@ -59,9 +62,11 @@ class Readers {
         List *filters = filters_passed(algebra_, bag, column, fact);
         for (const Node *condition : pg::each<Node>(bag.expanded(bag.conditions))) {
             const Equality *equality = as_equality(condition);
-            for (int n = 0; equality != nullptr && equality->groups(0) && equality->groups(1) && n < 2; n++) {
+            for (int n = 0;
+                 equality != nullptr && equality->groups(0) && equality->groups(1) && n < 2; n++) {
                 if (equal(without_faithful_casts(equality->sides[n]), column))
-                    filters = list_concat_unique(filters, filters_passed(algebra_, bag, equality->sides[1 - n], fact));
+                    filters = list_concat_unique(
+                        filters, filters_passed(algebra_, bag, equality->sides[1 - n], fact));
             }
         }
         return filters;

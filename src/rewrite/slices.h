@@ -10,7 +10,8 @@ using namespace algebra;
 // Clips each input to what the operator needs for that period. Its kind says what it then gives.
 void clip_inputs(Algebra &algebra, const Operator &op, Node *period);
 
-// Whether this symbol is one of the bag's times, and neither the bag nor `outputs` read it otherwise.
+// Whether this symbol is one of the bag's times, and neither the bag nor `outputs` read it
+// otherwise.
 bool is_only_a_time(const Bag &bag, const List *outputs, const Node *symbol);
 
 // Moves the periods of a bag, and of those below it, as far down as they may go.

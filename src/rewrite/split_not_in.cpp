@@ -38,7 +38,8 @@ bool find_null_tests(const Operator &join, const List *equalities, List **tests)
                 reads_any(equality->sides[side], symbols_in(columns[other(side)])))
                 return false;
             const Input &input = join.input(side);
-            if (!is_never_null(input.bag, substituted(equality->sides[side], columns[side], input.facts)))
+            if (!is_never_null(input.bag,
+                               substituted(equality->sides[side], columns[side], input.facts)))
                 tests[side] = lappend(tests[side], pg::null_test(equality->sides[side], IS_NULL));
         }
     }
@@ -60,7 +61,9 @@ void split(Algebra &algebra, Operator &join, Node *condition) {
     for (const Side side : {kRight, kLeft}) {
         if (tests[side] != NIL)
             join_first(algebra, join,
-                       lappend(list_copy(residue), list_length(tests[side]) > 1 ? make_orclause(tests[side]) : linitial(tests[side])));
+                       lappend(list_copy(residue), list_length(tests[side]) > 1
+                                                       ? make_orclause(tests[side])
+                                                       : linitial(tests[side])));
     }
     join.conditions = list_concat_copy(others, equalities);
 }
@@ -72,10 +75,12 @@ void split_in(Algebra &algebra, Bag &bag) {
     for (Operator *op : pg::each<Operator>(bag.operators)) {
         for (Input *input : pg::each<Input>(op->inputs))
             split_in(algebra, input->bag);
-        if (op->kind != &kJoin || op->operation != Operation::AntiJoin || !op->keeps_duplicates || op->is_result)
+        if (op->kind != &kJoin || op->operation != Operation::AntiJoin || !op->keeps_duplicates ||
+            op->is_result)
             continue;
         for (Node *condition : pg::each<Node>(op->conditions)) {
-            if (IsA(condition, BooleanTest) && castNode(BooleanTest, condition)->booltesttype == IS_NOT_FALSE) {
+            if (IsA(condition, BooleanTest) &&
+                castNode(BooleanTest, condition)->booltesttype == IS_NOT_FALSE) {
                 split(algebra, *op, condition);
                 break;
             }

@@ -3,7 +3,8 @@
 // "Unnesting Arbitrary Queries").
 //
 //     SELECT (SELECT count(*) FROM b WHERE b.k = a.k) FROM a
-//     SELECT coalesce(n, 0) FROM a LEFT JOIN (SELECT k, count(*) AS n FROM b GROUP BY k) b USING (k)
+//     SELECT coalesce(n, 0) FROM a LEFT JOIN (SELECT k, count(*) AS n FROM b GROUP BY k) b USING
+//     (k)
 //
 // If equalities are not all that ties an aggregate to the outer row, it is grouped by the distinct
 // outer values instead. What cannot be unnested stays lateral, which is slow but right.
@@ -36,7 +37,8 @@ Bitmapset *defined_by(const List *operators) {
 
 // The operators before `reader` that define these symbols, and those that they read. With `linked`,
 // also those that read them or share a condition with them.
-List *operators_behind(const Bag &bag, const Operator *reader, const Bitmapset *symbols, bool linked) {
+List *operators_behind(const Bag &bag, const Operator *reader, const Bitmapset *symbols,
+                       bool linked) {
     List *earlier = NIL;
     for (int i = 0; list_nth(bag.operators, i) != reader; i++)
         earlier = lappend(earlier, list_nth(bag.operators, i));
@@ -52,7 +54,8 @@ List *operators_behind(const Bag &bag, const Operator *reader, const Bitmapset *
                 symbols = bms_union(symbols, symbols_in(condition));
         }
         for (Operator *op : pg::each<Operator>(earlier)) {
-            if (bms_overlap(op->defined(), symbols) || (linked && bms_overlap(open_symbols(*op), own))) {
+            if (bms_overlap(op->defined(), symbols) ||
+                (linked && bms_overlap(open_symbols(*op), own))) {
                 found = lappend(found, op);
                 symbols = bms_join(bms_union(symbols, op->defined()), open_symbols(*op));
             }
@@ -66,7 +69,9 @@ Bag split_off(Bag &bag, List *operators) {
     const Bitmapset *own = defined_by(operators);
     bag.operators = list_difference_ptr(bag.operators, operators);
     const Bitmapset *others = defined_by(bag.operators);
-    const auto moves = [&](const void *tree) { return reads_any(tree, own) && !reads_any(tree, others); };
+    const auto moves = [&](const void *tree) {
+        return reads_any(tree, own) && !reads_any(tree, others);
+    };
 
     Bag part = {operators};
     for (const auto field : {&Bag::conditions, &Bag::times}) {
@@ -76,18 +81,21 @@ Bag split_off(Bag &bag, List *operators) {
         }
     }
     for (const LineagePart *written : pg::each<LineagePart>(std::exchange(bag.lineages, NIL))) {
-        LineagePart *one = pg::allocated(LineagePart{bag.expanded(written->lineage), bag.expanded(written->probability)});
-        List *&place = moves(pg::list_of({one->lineage, one->probability})) ? part.lineages : bag.lineages;
+        LineagePart *one = pg::allocated(
+            LineagePart{bag.expanded(written->lineage), bag.expanded(written->probability)});
+        List *&place =
+            moves(pg::list_of({one->lineage, one->probability})) ? part.lineages : bag.lineages;
         place = lappend(place, one);
     }
     return part;
 }
 
 // Puts in the place of `op` a join of the rows that it reads with `rows`.
-void join_instead(Algebra &algebra, Bag &bag, Operator *op, const Bitmapset *outer, Operation operation,
-                  const Bag &rows, const List *conditions) {
+void join_instead(Algebra &algebra, Bag &bag, Operator *op, const Bitmapset *outer,
+                  Operation operation, const Bag &rows, const List *conditions) {
     const Bag left = split_off(bag, operators_behind(bag, op, outer, true));
-    Operator *join = make_bag_join(algebra, exprType(op->time), operation, whole(algebra, left), whole(algebra, rows), conditions);
+    Operator *join = make_bag_join(algebra, exprType(op->time), operation, whole(algebra, left),
+                                   whole(algebra, rows), conditions);
     join->time = op->time;
     join->lineage = op->lineage;
     if (join->uncertain && !op->uncertain)
@@ -120,8 +128,9 @@ bool group_by_outer_values(Algebra &algebra, const Bag &bag, const Operator *rea
     for (int i = 0; i < list_length(symbols); i++) {
         const auto *symbol = pg::nth<Node>(symbols, i);
         Node *key = pg::copy_of(distinct->column(i).symbol);
-        values = lappend(values, list_nth(keys, i) == symbol ? relabelled_like(key, symbol)
-                                                             : spelt(algebra.extension, key, symbol));
+        values =
+            lappend(values, list_nth(keys, i) == symbol ? relabelled_like(key, symbol)
+                                                        : spelt(algebra.extension, key, symbol));
     }
     substitute(op, symbols, values);
 
@@ -129,7 +138,9 @@ bool group_by_outer_values(Algebra &algebra, const Bag &bag, const Operator *rea
     joined.join(op.input(0).bag);
     op.input(0).bag = joined;
     for (int i = 0; i < list_length(keys); i++)
-        conditions = lappend(conditions, make_equality(pg::nth<Node>(keys, i), add_fact(algebra, op, 0, distinct->column(i).symbol), false));
+        conditions = lappend(
+            conditions, make_equality(pg::nth<Node>(keys, i),
+                                      add_fact(algebra, op, 0, distinct->column(i).symbol), false));
     unnest_in(algebra, op.input(0).bag);
     return true;
 }
@@ -138,7 +149,8 @@ bool group_by_outer_values(Algebra &algebra, const Bag &bag, const Operator *rea
 Bag rows_of_groups(Operator &groups) {
     const auto *last = static_cast<const Column *>(llast(groups.columns));
     Node *yes = makeBoolConst(true, false);
-    if (groups.conditions != NIL || list_length(groups.columns) != list_length(groups.input(0).facts) + 1 ||
+    if (groups.conditions != NIL ||
+        list_length(groups.columns) != list_length(groups.input(0).facts) + 1 ||
         !equal(last->value, make_aggregate(F_BOOL_OR, BOOLOID, yes)))
         return bag_of(&groups);
     groups.kind = &kSetOperation;
@@ -163,7 +175,8 @@ void unnest_total(Algebra &algebra, Bag &bag, Operator *total, const Bitmapset *
     List *conditions = NIL;
     Operator *groups = as_groups();
     if (!lift_from_operator(algebra, *groups, outer, conditions) &&
-        !group_by_outer_values(algebra, bag, total, *(groups = as_groups()), outer, conditions = NIL))
+        !group_by_outer_values(algebra, bag, total, *(groups = as_groups()), outer,
+                               conditions = NIL))
         return;
 
     const std::optional<bool> has_row = has_row_over_no_rows(*total);
@@ -177,20 +190,25 @@ void unnest_total(Algebra &algebra, Bag &bag, Operator *total, const Bitmapset *
     if (has_row.has_value() && total->conditions != NIL && total->shown() == NIL) {
         groups->conditions = pg::list_of({make_notclause(pg::as_expr(pg::coalesce(
             pg::as_node(make_ands_explicit(total->conditions)), makeBoolConst(false, false))))});
-        return join_instead(algebra, bag, total, outer, Operation::AntiJoin, bag_of(groups), conditions);
+        return join_instead(algebra, bag, total, outer, Operation::AntiJoin, bag_of(groups),
+                            conditions);
     }
 
     const int keys = list_length(groups->input(0).facts);
+    Bag values;  // what reads them must stay above the join, and so they are defined after it
     for (int i = 0; i < list_length(total->columns); i++) {
         Column &column = groups->column(keys + i);
         column.symbol = algebra.symbols.like(column.symbol);
         column.hidden = false;
         auto *none = pg::nth<Const>(otherwise, i);
-        bag.define(total->column(i).symbol, column.name,
-                   none->constisnull ? column.symbol : pg::coalesce(column.symbol, pg::as_node(none)));
+        values.define(
+            total->column(i).symbol, column.name,
+            none->constisnull ? column.symbol : pg::coalesce(column.symbol, pg::as_node(none)));
     }
     const List *having = std::exchange(groups->conditions, NIL);
-    join_instead(algebra, bag, total, outer, Operation::LeftJoin, rows_of_groups(*groups), conditions);
+    join_instead(algebra, bag, total, outer, Operation::LeftJoin, rows_of_groups(*groups),
+                 conditions);
+    bag.join(values);
     bag.conditions = list_concat_copy(bag.conditions, having);
 }
 
@@ -202,10 +220,11 @@ void unnest_lateral(Algebra &algebra, Bag &bag, Operator *op, const Bitmapset *o
     Operator *copy = copy_of(*op);
     List *conditions = NIL;
     const bool is_padding = op->kind == &kJoin && op->operation == Operation::LeftJoin &&
-                            op->input(kLeft).bag.operators == NIL && op->input(kLeft).facts == NIL &&
-                            op->input(kLeft).bag.conditions == NIL;
+                            op->input(kLeft).bag.operators == NIL &&
+                            op->input(kLeft).facts == NIL && op->input(kLeft).bag.conditions == NIL;
     if (is_padding && lift_into_join(algebra, *copy, outer)) {
-        const Bag rows = named({copy->input(kRight).bag, copy->input(kRight).facts}, copy->symbols());
+        const Bag rows =
+            named({copy->input(kRight).bag, copy->input(kRight).facts}, copy->symbols());
         join_instead(algebra, bag, op, outer, Operation::LeftJoin, rows, copy->conditions);
     } else if (!is_padding && lift_from_operator(algebra, *copy, outer, conditions)) {
         *op = *copy;
@@ -232,11 +251,14 @@ void unnest_join(Algebra &algebra, Operator &join) {
     Bag matches = named({s.bag, s.facts}, list_copy_tail(join.symbols(), list_length(r.facts)));
     matches.conditions = list_concat_copy(matches.conditions, join.conditions);
     if (join.operation == Operation::LeftJoin) {
-        bag.join(bag_of(make_bag_join(algebra, time_type, Operation::LeftJoin, {}, whole(algebra, matches), NIL)));
+        bag.join(bag_of(make_bag_join(algebra, time_type, Operation::LeftJoin, {},
+                                      whole(algebra, matches), NIL)));
     } else {
-        const Operator *any = make_any_is_true(algebra, time_type, matches, makeBoolConst(true, false));
+        const Operator *any =
+            make_any_is_true(algebra, time_type, matches, makeBoolConst(true, false));
         bag.join(bag_of(any));
-        bag.filter(pg::null_test(any->column(0).symbol, join.operation == Operation::SemiJoin ? IS_NOT_NULL : IS_NULL));
+        bag.filter(pg::null_test(any->column(0).symbol,
+                                 join.operation == Operation::SemiJoin ? IS_NOT_NULL : IS_NULL));
     }
     join.inputs = pg::list_of({make_input(bag, join.shown())});
     join.columns = list_truncate(join.columns, list_length(join.shown()));
@@ -256,10 +278,12 @@ void unnest_in(Algebra &algebra, Bag &bag) {
             unnest_in(algebra, input->bag);
         if (op->kind == &kJoin && op->keeps_duplicates)
             unnest_join(algebra, *op);
-        if (op->is_table() || op == linitial(bag.operators) || !bms_overlap(open_symbols(*op), bag.defined()))
+        if (op->is_table() || op == linitial(bag.operators) ||
+            !bms_overlap(open_symbols(*op), bag.defined()))
             continue;
         expand_in_operators(bag);
-        if (const Bitmapset *outer = bms_intersect(open_symbols(*op), bag.defined()); !bms_is_empty(outer))
+        if (const Bitmapset *outer = bms_intersect(open_symbols(*op), bag.defined());
+            !bms_is_empty(outer))
             unnest_lateral(algebra, bag, op, outer);
     }
 }

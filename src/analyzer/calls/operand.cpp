@@ -1,9 +1,9 @@
 // An operand becomes SELECT * FROM it.
 #include "analyzer/calls/operand.h"
 
-#include "analyzer/calls/row_types.h"
 #include "algebra/casts.h"
 #include "analyzer/analyze.h"
+#include "analyzer/calls/row_types.h"
 #include "analyzer/sql/with.h"
 #include "analyzer/strings.h"
 #include "analyzer/table.h"
@@ -132,8 +132,8 @@ TimedRows table_operand(Context &context, const Call &call, Side side, bool need
     const RangeTblEntry *written = pg::copy_of(source->p_rte);
     query = rewrite(context, query, parser, label);
     const List *columns = table_columns(rt_fetch(1, query->rtable), kOwnTable);
-    const Roles roles = find_roles(columns, context.algebra.lineage_type, label,
-                                   {needs_time, 1, false, true});
+    const Roles roles =
+        find_roles(columns, context.algebra.lineage_type, label, {needs_time, 1, false, true});
     check_lineage(context.extension(), columns, roles, label, written);
 
     const Table table = read_table(context, query, 1, columns, roles);

@@ -58,8 +58,9 @@ Node *without_underflow(Node *probability) {
         return pg::as_node(
             makeConst(FLOAT8OID, -1, InvalidOid, sizeof value, Float8GetDatum(value), false, true));
     };
-    return pg::either(pg::as_node(pg::comparison(Float8LessOperator, number(0x1p-150), probability)),
-                      probability, number(0));
+    return pg::either(
+        pg::as_node(pg::comparison(Float8LessOperator, number(0x1p-150), probability)), probability,
+        number(0));
 }
 
 class Matcher {
@@ -98,12 +99,13 @@ class Matcher {
         int32 typmod = attribute.atttypmod;
         const Oid base_type = getBaseTypeAndTypmod(attribute.atttypid, &typmod);
         const bool narrows = !output.is_fact && type == FLOAT8OID && base_type == FLOAT4OID;
-        output.value = attribute.atttypid != type && base_type == type &&
-                               comes_from_domain(rows_.bag, source, attribute.atttypid)
-                           ? applyRelabelType(pg::copy_of(source), attribute.atttypid, -1,
-                                              attribute.attcollation, COERCE_IMPLICIT_CAST, -1, false)
-                           : converted(narrows ? without_underflow(source) : source,
-                                       attribute.atttypid, attribute.atttypmod, COERCION_ASSIGNMENT);
+        output.value =
+            attribute.atttypid != type && base_type == type &&
+                    comes_from_domain(rows_.bag, source, attribute.atttypid)
+                ? applyRelabelType(pg::copy_of(source), attribute.atttypid, -1,
+                                   attribute.attcollation, COERCE_IMPLICIT_CAST, -1, false)
+                : converted(narrows ? without_underflow(source) : source, attribute.atttypid,
+                            attribute.atttypmod, COERCION_ASSIGNMENT);
         if (output.value == nullptr)
             refuse(psprintf("has type %s, not %s, in column \"%s\"", format_type_be(type),
                             format_type_be(attribute.atttypid), NameStr(attribute.attname)));

@@ -59,10 +59,10 @@ TimedRows analyze_timeslice(Context &context, const Call &call) {
     TimedRows rows = analyze_operand(context, call, kLeft);
     const Oid type = rows.time_type;
     const Node *at = typed_time(context.admit(call.argument(1)), type, get_range_subtype(type));
-    rows.bag.periods = lappend(
-        list_copy(rows.bag.periods),
-        pg::function_call(context.extension().function("tp_period", {ANYRANGEOID, ANYOID}), type,
-                          {makeNullConst(type, -1, InvalidOid), at}));
+    rows.bag.periods =
+        lappend(list_copy(rows.bag.periods),
+                pg::function_call(context.extension().function("tp_period", {ANYRANGEOID, ANYOID}),
+                                  type, {makeNullConst(type, -1, InvalidOid), at}));
     return distinct_rows(context, call.name, rows);
 }
 

@@ -50,7 +50,8 @@ bool has_columns(Oid view, const List *columns) {
         const Node *value = pg::as_node(column->expr);
         const FormData_pg_attribute *attribute = TupleDescAttr(own, i);
         same = strcmp(NameStr(attribute->attname), column->resname) == 0 &&
-               attribute->atttypid == exprType(value) && attribute->atttypmod == exprTypmod(value) &&
+               attribute->atttypid == exprType(value) &&
+               attribute->atttypmod == exprTypmod(value) &&
                attribute->attcollation == exprCollation(value);
     }
     relation_close(relation, AccessShareLock);
@@ -60,8 +61,8 @@ bool has_columns(Oid view, const List *columns) {
 List *carried_over(Oid view, const List *columns) {
     ArrayBuildState *names = initArrayResult(NAMEOID, CurrentMemoryContext, false);
     for (const TargetEntry *column : pg::each<TargetEntry>(columns))
-        accumArrayResult(names, DirectFunctionCall1(namein, CStringGetDatum(column->resname)), false,
-                         NAMEOID, CurrentMemoryContext);
+        accumArrayResult(names, DirectFunctionCall1(namein, CStringGetDatum(column->resname)),
+                         false, NAMEOID, CurrentMemoryContext);
     Oid types[] = {OIDOID, NAMEARRAYOID};
     Datum values[] = {ObjectIdGetDatum(view), makeArrayResult(names, CurrentMemoryContext)};
     if (SPI_execute_with_args(kCarryOver, 2, types, values, nullptr, false, 0) != SPI_OK_SELECT)
@@ -74,14 +75,18 @@ List *carried_over(Oid view, const List *columns) {
 
 // CREATE OR REPLACE VIEW would reset the options, a security barrier among them.
 char *options_of(Oid view) {
-    run(psprintf("SELECT ' WITH (' OPERATOR(pg_catalog.||) pg_catalog.array_to_string(reloptions, ', ') "
-                 "OPERATOR(pg_catalog.||) ')' FROM pg_catalog.pg_class WHERE oid = %u", view));
-    return SPI_processed == 0 ? nullptr : SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 1);
+    run(psprintf(
+        "SELECT ' WITH (' OPERATOR(pg_catalog.||) pg_catalog.array_to_string(reloptions, ', ') "
+        "OPERATOR(pg_catalog.||) ')' FROM pg_catalog.pg_class WHERE oid = %u",
+        view));
+    return SPI_processed == 0 ? nullptr
+                              : SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 1);
 }
 
 }  // namespace
 
-Oid define_view(Oid schema, const char *name, const char *select, const List *columns, bool replace) {
+Oid define_view(Oid schema, const char *name, const char *select, const List *columns,
+                bool replace) {
     const char *qualified = quote_qualified_identifier(get_namespace_name_or_temp(schema), name);
     const Oid old = replace ? get_relname_relid(name, schema) : InvalidOid;
     const bool is_view = OidIsValid(old) && get_rel_relkind(old) == RELKIND_VIEW;

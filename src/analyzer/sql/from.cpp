@@ -3,8 +3,8 @@
 #include "algebra/casts.h"
 #include "algebra/equalities.h"
 #include "algebra/walk.h"
-#include "analyzer/sql/subqueries.h"
 #include "analyzer/sql/pins.h"
+#include "analyzer/sql/subqueries.h"
 #include "analyzer/sql/with.h"
 #include "analyzer/table.h"
 
@@ -79,8 +79,8 @@ Node *From::symbol_for(const Var *var) {
     }
     if (symbol == nullptr) {
         symbol = sql_.algebra().symbols.like(var);
-        reads_ = lappend(reads_, pg::allocated(Read{static_cast<int>(var->varno),
-                                                          var->varattno, pg::copy_of(symbol)}));
+        reads_ = lappend(reads_, pg::allocated(Read{static_cast<int>(var->varno), var->varattno,
+                                                    pg::copy_of(symbol)}));
     }
     castNode(Param, symbol)->location = var->location;
     return symbol;
@@ -100,7 +100,8 @@ Bag From::translate(const Bitmapset *wanted) {
     List *entries = NIL;
     for (RangeTblEntry *entry : pg::each<RangeTblEntry>(query_->rtable))
         entries = pg::has_own_columns(entry) ? lappend(entries, entry) : entries;
-    wanted_ = bms_union(wanted, symbols_in(pg::list_of({pg::select_from(entries), query_->jointree})));
+    wanted_ =
+        bms_union(wanted, symbols_in(pg::list_of({pg::select_from(entries), query_->jointree})));
     return inner_join(query_->jointree->fromlist, query_->jointree->quals);
 }
 
@@ -171,7 +172,8 @@ Bag From::table(int number) {
     for (const Read *read : pg::each<Read>(reads)) {
         int position = 0;
         for (const TargetEntry *column : pg::each<TargetEntry>(columns))
-            position = castNode(Var, column->expr)->varattno == read->number ? column->resno : position;
+            position =
+                castNode(Var, column->expr)->varattno == read->number ? column->resno : position;
         if (position == 0)
             position = add_column(columns,
                                   makeVar(kOwnTable, read->number, exprType(read->symbol),
@@ -182,7 +184,8 @@ Bag From::table(int number) {
 
     // A multirange would make a row of each of its ranges.
     Roles used = roles;
-    if (sql_.ignores_times && roles.time != 0 && !type_is_range(base_type_of(column_at(columns, roles.time))))
+    if (sql_.ignores_times && roles.time != 0 &&
+        !type_is_range(base_type_of(column_at(columns, roles.time))))
         used.time = 0;
     Table table = read_table(context, query_, number, columns, used);
     for (int i = 0; i < list_length(reads); i++) {
@@ -213,9 +216,10 @@ Bag From::subquery(int number) {
 
     With *with = with_behind(sql_.context, entry);
     const Subquery below = subquery_of(sql_.context, entry, nullptr);
-    Selection rows = with != nullptr ? translate_with(sql_, *with, {outputs})
-                                : translate_select(sql_, below.query,
-                                                   {outputs, true, named_roles(sql_.context, below)});
+    Selection rows = with != nullptr
+                         ? translate_with(sql_, *with, {outputs})
+                         : translate_select(sql_, below.query,
+                                            {outputs, true, named_roles(sql_.context, below)});
     for (const Read *read : pg::each<Read>(reads))
         rows.bag.define(read->symbol, get_rte_attribute_name(entry, read->number),
                         read->number == 0 ? whole_row(exprType(read->symbol), entry, rows.outputs)

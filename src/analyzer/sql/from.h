@@ -10,7 +10,8 @@ class From {
     // Puts symbols in the place of the level's columns, all through the query.
     From(Sql &sql, Query *query);
 
-    // The bag defines the symbols that are `wanted`. A subquery's other outputs are never worked out.
+    // The bag defines the symbols that are `wanted`. A subquery's other outputs are never worked
+    // out.
     Bag translate(const Bitmapset *wanted);
 
   private:

@@ -82,8 +82,8 @@ class Grouping {
         aggregates_.values = pg::nth<List>(both, 1);
         if (!expression_returns_set(pg::as_node(keys_.values)))
             return;
-        const List *read =
-            sql_.algebra().symbols.list(bms_intersect(symbols_in(aggregates_.values), bag_.defined()));
+        const List *read = sql_.algebra().symbols.list(
+            bms_intersect(symbols_in(aggregates_.values), bag_.defined()));
         const Selection arm = {bag_, list_concat_copy(read, keys_.values)};
         const Selection expanded = sql_.union_all(pg::list_of({&arm}));
         bag_ = named(expanded, read);
@@ -91,23 +91,26 @@ class Grouping {
     }
 
     Bag groups(const List *having) const {
-        const Kind &kind = aggregates_.values == NIL ? kSetOperation : grouped_ ? kAggregate : kTotal;
+        const Kind &kind = aggregates_.values == NIL ? kSetOperation
+                           : grouped_                ? kAggregate
+                                                     : kTotal;
         Operator *op = sql_.operate(kind, pg::list_of({make_input(bag_, keys_.values)}));
         const List *keys = relabelled_like(op->symbols(), keys_.symbols);
         op->conditions = substituted(having, keys_.symbols, keys);
         bool all_expected = aggregates_.values != NIL;
         for (int i = 0; i < list_length(aggregates_.values); i++) {
             Node *call = pg::copy_of(pg::nth<Node>(aggregates_.values, i));
-            Column *column = pg::allocated(Column{pg::nth<Node>(aggregates_.symbols, i), "expected", call});
+            Column *column =
+                pg::allocated(Column{pg::nth<Node>(aggregates_.symbols, i), "expected", call});
             Aggref *aggregate = aggregate_of(*column);
             if (IsA(call, Aggref))
                 column->name = get_func_name(aggregate->aggfnoid);
             all_expected &= !IsA(call, Aggref);
             // The node evaluates direct arguments for each group, and not for each row.
             for (Node *argument : pg::each<Node>(std::exchange(aggregate->aggdirectargs, NIL))) {
-                op->arguments = lappend(
-                    op->arguments, substituted(argument, keys_.symbols, keys));
-                aggregate->aggdirectargs = lappend(aggregate->aggdirectargs, pg::null_like(argument));
+                op->arguments = lappend(op->arguments, substituted(argument, keys_.symbols, keys));
+                aggregate->aggdirectargs =
+                    lappend(aggregate->aggdirectargs, pg::null_like(argument));
             }
             op->columns = lappend(op->columns, column);
         }
@@ -133,11 +136,13 @@ class Grouping {
     // If it has no order, or if children may repeat the primary key, any of its values will do.
     Node *add_dependent(Node *column) {
         const Operator *table = bag_.operator_of(symbol_number(bag_.expanded(column)));
-        const bool may_differ = table != nullptr && table->is_table() && pg::reads_children(table->entry);
+        const bool may_differ =
+            table != nullptr && table->is_table() && pg::reads_children(table->entry);
         const Extension &extension = sql_.context.extension();
         if ((is_sortable(as_base_type(column)) && !may_differ) || !can_spell(extension))
             return keys_.find_or_add(sql_, column);
-        Node *least = pg::as_node(make_aggregate(F_MIN_TEXT, TEXTOID, spelling_of(extension, column)));
+        Node *least =
+            pg::as_node(make_aggregate(F_MIN_TEXT, TEXTOID, spelling_of(extension, column)));
         return spelt(extension, aggregates_.find_or_add(sql_, least), column);
     }
 
@@ -182,7 +187,8 @@ Selection group(Sql &sql, const Query *query, const Selection &rows) {
         sql.refuse("GROUPING", "Write a UNION ALL with a query for each grouping.");
     if (!query->hasAggs && query->groupClause == NIL && query->havingQual == nullptr)
         return rows;
-    return Grouping(sql, rows.bag, group_keys(query)).run(rows.outputs, conjuncts_of(query->havingQual));
+    return Grouping(sql, rows.bag, group_keys(query))
+        .run(rows.outputs, conjuncts_of(query->havingQual));
 }
 
 bool has_expectation(const Node *node) {

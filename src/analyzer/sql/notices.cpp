@@ -14,14 +14,15 @@ namespace {
 bool counts_duplicates(const Node *node) {
     const auto *aggregate = reinterpret_cast<const Aggref *>(node);
     return IsA(node, Aggref) && aggregate->aggdistinct == NIL &&
-           !is_built_in(aggregate, {"min", "max", "bool_and", "bool_or", "every", "bit_and", "bit_or",
-                                    "range_agg", "range_intersect_agg"});
+           !is_built_in(aggregate, {"min", "max", "bool_and", "bool_or", "every", "bit_and",
+                                    "bit_or", "range_agg", "range_intersect_agg"});
 }
 
 bool says_it_merges(const Query *query) {
     const auto *set = reinterpret_cast<const SetOperationStmt *>(query->setOperations);
     return query->distinctClause != NIL || query->groupClause != NIL || query->hasAggs ||
-           query->havingQual != nullptr || (set != nullptr && !(set->op == SETOP_UNION && set->all));
+           query->havingQual != nullptr ||
+           (set != nullptr && !(set->op == SETOP_UNION && set->all));
 }
 
 class Notices {
@@ -32,7 +33,8 @@ class Notices {
         check_stack_depth();
         const WithScope scope = {query->cteList, outer};
         bool counts = false;
-        const List *expressions = pg::list_of({query->targetList, query->jointree, query->havingQual});
+        const List *expressions =
+            pg::list_of({query->targetList, query->jointree, query->havingQual});
         pg::at_own_level(expressions, [&](Node *node) {
             counts |= counts_duplicates(node);
             if (IsA(node, Query))
@@ -44,7 +46,8 @@ class Notices {
         for (const RangeTblEntry *entry : pg::each<RangeTblEntry>(query->rtable)) {
             if (entry->rtekind == RTE_SUBQUERY)
                 check_level(entry->subquery, &scope);
-            if (query->setOperations == nullptr && subquery_of(context_, entry, &scope).query != nullptr)
+            if (query->setOperations == nullptr &&
+                subquery_of(context_, entry, &scope).query != nullptr)
                 check_subquery(entry, &scope);
             if (entry->rtekind == RTE_RELATION && entry->relkind == RELKIND_VIEW)
                 check_view(query, entry);
@@ -70,18 +73,22 @@ class Notices {
         for (const auto &[column, role] :
              {std::pair(reading.unbuilt.time, "time"), {reading.unbuilt.lineage, "lineage"}}) {
             if (column != 0)
-                notice(psprintf("column \"%s\" of subquery \"%s\" is a fact, not its %s",
-                                column == reading.unbuilt.time ? "t" : "lineage", name, role),
-                       "A subquery builds its time or lineage only if it works row by row, and joins "
-                       "at most one table that has such a role.",
-                       "Build it in a subquery over the one table, or put this subquery in an ordinary "
-                       "view, which is read as it is. For a fact, give the column another name.");
+                notice(
+                    psprintf("column \"%s\" of subquery \"%s\" is a fact, not its %s",
+                             column == reading.unbuilt.time ? "t" : "lineage", name, role),
+                    "A subquery builds its time or lineage only if it works row by row, and joins "
+                    "at most one table that has such a role.",
+                    "Build it in a subquery over the one table, or put this subquery in an "
+                    "ordinary "
+                    "view, which is read as it is. For a fact, give the column another name.");
         }
         if (reading.unbuilt.probability != 0)
-            notice(psprintf("column \"p\" of subquery \"%s\" is a fact, not its probability", name),
-                   "The subquery builds no lineage, so its rows keep the probabilities of their tables.",
-                   "Build a lineage from a key: lineage('name' || id, probability) AS lineage. For a "
-                   "fact, give the column another name.");
+            notice(
+                psprintf("column \"p\" of subquery \"%s\" is a fact, not its probability", name),
+                "The subquery builds no lineage, so its rows keep the probabilities of their "
+                "tables.",
+                "Build a lineage from a key: lineage('name' || id, probability) AS lineage. For a "
+                "fact, give the column another name.");
 
         for (const TargetEntry *column : pg::each<TargetEntry>(
                  reading.times == 0 && reading.lineages > 0 ? table_columns(entry, 1) : NIL)) {
@@ -128,15 +135,17 @@ class Notices {
             return false;
         };
         if (below.time != 0 && own.times == 0 && !builds("t"))
-            notice(psprintf("view \"%s\" has no time, though it reads a table that has", name),
-                   "An ordinary view is read as it is, so its rows hold at all times.",
-                   "Make the view with tp_create_view. To read it as it is, do so in a subquery that "
-                   "adds a column t with a range that has no bounds.");
+            notice(
+                psprintf("view \"%s\" has no time, though it reads a table that has", name),
+                "An ordinary view is read as it is, so its rows hold at all times.",
+                "Make the view with tp_create_view. To read it as it is, do so in a subquery that "
+                "adds a column t with a range that has no bounds.");
         if (below.lineage != 0 && own.lineages == 0 && !builds("lineage"))
-            notice(psprintf("view \"%s\" has no lineage, though it reads a table that has", name),
-                   "An ordinary view is read as it is, so its rows are certain.",
-                   "Make the view with tp_create_view. To read it as it is, do so in a subquery that "
-                   "adds 'true'::lineage AS lineage.");
+            notice(
+                psprintf("view \"%s\" has no lineage, though it reads a table that has", name),
+                "An ordinary view is read as it is, so its rows are certain.",
+                "Make the view with tp_create_view. To read it as it is, do so in a subquery that "
+                "adds 'true'::lineage AS lineage.");
     }
 
     // For the items of a query whose rows are counted.
@@ -147,7 +156,8 @@ class Notices {
             if (below.query != nullptr && !says_it_merges(below.query) &&
                 !list_member_ptr(counted_, below.query)) {
                 counted_ = lappend(counted_, const_cast<Query *>(below.query));
-                check_counted(below.query, pg::allocated(WithScope{below.query->cteList, below.scope}));
+                check_counted(below.query,
+                              pg::allocated(WithScope{below.query->cteList, below.scope}));
             }
             const Query *stored = stored_query_of(entry);
             if (stored != nullptr && !says_it_merges(stored) && stored->setOperations == nullptr)

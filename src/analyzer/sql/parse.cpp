@@ -51,7 +51,8 @@ const WithScope *with_scope_of(const ParseState *level) {
 // The probe for a call has no star, and ends in the call's name, which is then the item's.
 Node *make_call_probe(int number, const FuncCall *call) {
     ColumnRef *probe = makeNode(ColumnRef);
-    probe->fields = pg::list_of({makeString(pstrdup("")), makeInteger(number), llast(call->funcname)});
+    probe->fields =
+        pg::list_of({makeString(pstrdup("")), makeInteger(number), llast(call->funcname)});
     probe->location = call->location;
     return pg::as_node(probe);
 }
@@ -118,7 +119,8 @@ class Parser {
         });
         for (RangeFunction *item : pg::each<RangeFunction>(items)) {
             const FuncCall *call = bare_call(item);
-            linitial(pg::nth<List>(item->functions, 0)) = make_call_probe(list_length(calls_), call);
+            linitial(pg::nth<List>(item->functions, 0)) =
+                make_call_probe(list_length(calls_), call);
             calls_ = lappend(calls_, pg::list_of({item, call}));
         }
         return statement;
@@ -173,7 +175,8 @@ class Parser {
 
     Node *on_column(ParseState *level, const ColumnRef *reference) {
         if (!is_star(pg::as_node(reference)))
-            return is_probe(reference) ? parse_call(level, intVal(lsecond(reference->fields))) : nullptr;
+            return is_probe(reference) ? parse_call(level, intVal(lsecond(reference->fields)))
+                                       : nullptr;
         for (const ParseState *visible = level; visible != nullptr;
              visible = visible->parentParseState)
             hide_roles(visible);
@@ -202,18 +205,24 @@ class Parser {
         trial.algebra = Algebra::empty(context_.extension());
         trial.is_trial = true;
         trial.place.in_query = false;
-        trial.place.with_queries = list_concat(with_queries_of(with_scope_of(level)), context_.place.with_queries);
+        trial.place.with_queries =
+            list_concat(with_queries_of(with_scope_of(level)), context_.place.with_queries);
         trial.with_queries = list_copy(trial.with_queries);
         trial.readings = NIL;
         const TimedRows rows = analyze_call(trial, call);
-        for (const TargetEntry *column : pg::each<TargetEntry>(natural_columns(trial.algebra, call, rows))) {
+        for (const TargetEntry *column :
+             pg::each<TargetEntry>(natural_columns(trial.algebra, call, rows))) {
             const Node *value = pg::as_node(column->expr);
-            item->coldeflist = lappend(item->coldeflist, makeColumnDef(column->resname, exprType(value),
-                                                                       exprTypmod(value), exprCollation(value)));
+            item->coldeflist =
+                lappend(item->coldeflist, makeColumnDef(column->resname, exprType(value),
+                                                        exprTypmod(value), exprCollation(value)));
         }
         // With a column list, that has the names.
-        for (int i = 0; item->alias != nullptr && i < Min(list_length(item->alias->colnames), list_length(item->coldeflist)); i++)
-            pg::nth<ColumnDef>(item->coldeflist, i)->colname = strVal(list_nth(item->alias->colnames, i));
+        for (int i = 0; item->alias != nullptr &&
+                        i < Min(list_length(item->alias->colnames), list_length(item->coldeflist));
+             i++)
+            pg::nth<ColumnDef>(item->coldeflist, i)->colname =
+                strVal(list_nth(item->alias->colnames, i));
         return parsed;
     }
 
@@ -236,14 +245,19 @@ class Parser {
         const List *columns = table_columns(entry, 1);
         // This refuses a table whose roles are ambiguous.
         if (reading.is_table && reading.reads_roles)
-            table_roles(context_, entry, 1, columns, NIL, psprintf("table \"%s\"", entry->eref->aliasname));
+            table_roles(context_, entry, 1, columns, NIL,
+                        psprintf("table \"%s\"", entry->eref->aliasname));
         if (!reading.is_table && reading.built.time == 0 && reading.built.lineage == 0)
             return NIL;
         // A role that a subquery passes on under another name is a fact.
-        const RoleColumns named = reading.is_table ? RoleColumns{} : named_roles(context_, subquery_of(context_, entry, with_scope_of(level)));
+        const RoleColumns named =
+            reading.is_table
+                ? RoleColumns{}
+                : named_roles(context_, subquery_of(context_, entry, with_scope_of(level)));
         List *numbers = NIL;
         for (int number = 0; (number = bms_next_member(reading.role_columns, number)) > 0;) {
-            if (reading.is_table || number == named.time || number == named.lineage || number == named.probability)
+            if (reading.is_table || number == named.time || number == named.lineage ||
+                number == named.probability)
                 numbers = lappend_int(numbers, number);
         }
         return numbers;
@@ -282,7 +296,9 @@ class Parser {
                     facts[side] = lappend(facts[side], name);
             }
         }
-        JoinNames names = {join->isNatural ? list_intersection(facts[kLeft], facts[kRight]) : join->usingClause, NIL};
+        JoinNames names = {
+            join->isNatural ? list_intersection(facts[kLeft], facts[kRight]) : join->usingClause,
+            NIL};
 
         // The join has its common columns, and then the others of each side. A role keeps its name.
         const List *given = join->alias != nullptr ? join->alias->colnames : NIL;
@@ -291,7 +307,9 @@ class Parser {
         for (const Side side : sweep::kSides) {
             for (Node *name : pg::each<Node>(list_difference(all[side], names.common))) {
                 if (used < list_length(given))
-                    names.aliases = lappend(names.aliases, list_member_ptr(facts[side], name) ? list_nth(given, used++) : name);
+                    names.aliases = lappend(names.aliases, list_member_ptr(facts[side], name)
+                                                               ? list_nth(given, used++)
+                                                               : name);
             }
         }
         names.aliases = list_concat(names.aliases, list_copy_tail(given, used));

@@ -16,7 +16,8 @@ Oid pin_function(const Context &context) {
 }
 
 bool is_pin(const Context &context, const Node *condition) {
-    return IsA(condition, FuncExpr) && castNode(FuncExpr, condition)->funcid == pin_function(context);
+    return IsA(condition, FuncExpr) &&
+           castNode(FuncExpr, condition)->funcid == pin_function(context);
 }
 
 // Calls visit(item, aliased_join) for all items of FROM. That is the outermost join with an alias
@@ -100,7 +101,8 @@ List *pins_of(const Context &context, const Query *query) {
 List *take_pins(const Context &context, Query *query) {
     List *pins = pins_of(context, query);
     List *rest = NIL;
-    for (Node *conjunct : pg::each<Node>(conjuncts_of(std::exchange(query->jointree->quals, nullptr))))
+    for (Node *conjunct :
+         pg::each<Node>(conjuncts_of(std::exchange(query->jointree->quals, nullptr))))
         rest = is_pin(context, conjunct) ? rest : lappend(rest, conjunct);
     pg::add_conditions(query, rest);
     return pins;

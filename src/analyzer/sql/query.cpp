@@ -43,7 +43,8 @@ TimedRows translate(Context &context, const Query *rewritten, const char *text) 
     context.place = outer;
     context.algebra.dissolved = lappend(context.algebra.dissolved, const_cast<Query *>(rewritten));
 
-    const TimedRows result = distinct_rows(context, "tp_query", {{rows.bag, rows.outputs}, sql.time_type});
+    const TimedRows result =
+        distinct_rows(context, "tp_query", {{rows.bag, rows.outputs}, sql.time_type});
     const Operator *distinct = result.bag.only_operator();
     for (int i = 0; i < list_length(distinct->columns); i++)
         distinct->column(i).name = column_at(rewritten->targetList, i + 1)->resname;
@@ -64,7 +65,8 @@ TimedRows analyze_query(Context &context, const Call &call) {
     for (int i = 1; i < call.argument_count(); i++) {
         Node *value = context.admit(call.argument(i));
         values = lappend(values, value);
-        arguments = lappend(arguments, IsA(value, Const) || IsA(value, Param) ? value : symbols.like(value));
+        arguments = lappend(arguments,
+                            IsA(value, Const) || IsA(value, Param) ? value : symbols.like(value));
     }
 
     InsideText inside;
@@ -85,7 +87,8 @@ TimedRows analyze_view(Context &context, const Call &call) {
 
 TimedRows translate_text(Context &context, const Query *parsed, const char *text) {
     const TimedRows rows = translate(
-        context, rewrite(context, pg::copy_of(parsed), make_parser(context, text), "the query"), text);
+        context, rewrite(context, pg::copy_of(parsed), make_parser(context, text), "the query"),
+        text);
     if (!context.is_trial && !context.place.in_view)
         raise_notices(context, parsed);
     return rows;

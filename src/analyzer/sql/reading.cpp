@@ -40,7 +40,8 @@ void unite(Reading &all, const Reading &arm) {
     all.times = Max(all.times, arm.times);
     all.lineages = Max(all.lineages, arm.lineages);
     all.role_columns = bms_union(all.role_columns, arm.role_columns);
-    for (const auto field : {&RoleColumns::time, &RoleColumns::lineage, &RoleColumns::probability}) {
+    for (const auto field :
+         {&RoleColumns::time, &RoleColumns::lineage, &RoleColumns::probability}) {
         all.built.*field = Max(all.built.*field, arm.built.*field);
         all.unbuilt.*field = Max(all.unbuilt.*field, arm.unbuilt.*field);
     }
@@ -117,7 +118,8 @@ class Level {
         check_stack_depth();
         if (IsA(node, RangeTblRef)) {
             const Query *arm =
-                rt_fetch(reinterpret_cast<const RangeTblRef *>(node)->rtindex, query_->rtable)->subquery;
+                rt_fetch(reinterpret_cast<const RangeTblRef *>(node)->rtindex, query_->rtable)
+                    ->subquery;
             if (by_itself)
                 return read_query(context_, arm, named, &scope_);
             Reading reading = read_query(context_, arm, {}, &scope_);
@@ -141,7 +143,8 @@ class Level {
         const RangeTblEntry *entry = rt_fetch(var->varno, query_->rtable);
         return pg::has_own_columns(entry)
                    ? bms_is_member(var->varattno, entries_[var->varno].role_columns)
-                   : passes_on_a_role(pg::nth<Node>(pg::aliased_expressions(entry), var->varattno - 1));
+                   : passes_on_a_role(
+                         pg::nth<Node>(pg::aliased_expressions(entry), var->varattno - 1));
     }
 
     void build(Reading &all, const RoleColumns &named) const {
@@ -150,7 +153,8 @@ class Level {
         };
         const bool can_build = all.is_row_by_row && all.times <= 1;
         (can_build ? all.built : all.unbuilt).time = computed(named.time);
-        (can_build && all.lineages <= 1 ? all.built : all.unbuilt).lineage = computed(named.lineage);
+        (can_build && all.lineages <= 1 ? all.built : all.unbuilt).lineage =
+            computed(named.lineage);
         if (all.built.lineage != 0)
             all.built.probability = named.probability;
         else
@@ -163,7 +167,8 @@ class Level {
         }
         all.lineages = all.built.lineage != 0 ? 1 : all.lineages;
         for (const int column : {all.built.time, all.built.lineage, all.built.probability})
-            all.role_columns = column == 0 ? all.role_columns : bms_add_member(all.role_columns, column);
+            all.role_columns =
+                column == 0 ? all.role_columns : bms_add_member(all.role_columns, column);
     }
 
     Context &context_;
@@ -184,7 +189,8 @@ bool is_certain_view(Context &context, const RangeTblEntry *entry) {
     return is_certain;
 }
 
-Reading read_table_entry(Context &context, const RangeTblEntry *entry, int number, const List *pins) {
+Reading read_table_entry(Context &context, const RangeTblEntry *entry, int number,
+                         const List *pins) {
     const List *columns = table_columns(entry, number);
     const Roles roles = table_roles(context, entry, number, columns, pins, nullptr);
     Reading reading;
@@ -209,13 +215,16 @@ Reading read_table_entry(Context &context, const RangeTblEntry *entry, int numbe
 }
 
 Reading read_subquery(Context &context, const RangeTblEntry *entry, const Subquery &below) {
-    for (const Remembered *known : pg::each<Remembered>(entry->rtekind == RTE_CTE ? context.readings : NIL)) {
+    for (const Remembered *known :
+         pg::each<Remembered>(entry->rtekind == RTE_CTE ? context.readings : NIL)) {
         if (known->query == below.query)
             return known->reading;
     }
-    const Reading reading = read_query(context, below.query, named_roles(context, below), below.scope);
+    const Reading reading =
+        read_query(context, below.query, named_roles(context, below), below.scope);
     if (entry->rtekind == RTE_CTE)
-        context.readings = lappend(context.readings, pg::allocated(Remembered{below.query, reading}));
+        context.readings =
+            lappend(context.readings, pg::allocated(Remembered{below.query, reading}));
     return reading;
 }
 
@@ -235,7 +244,8 @@ Reading read_entry(Context &context, const RangeTblEntry *entry, int number, con
         // A subquery that takes multiranges apart, or hands one on, has its time in a column.
         Reading reading = read_subquery(context, entry, below);
         const List *columns = reading.only_multiranges ? table_columns(entry, number) : NIL;
-        const bool has_own_time = find_time(columns, nullptr) != 0 || find_multirange_time(columns) != 0;
+        const bool has_own_time =
+            find_time(columns, nullptr) != 0 || find_multirange_time(columns) != 0;
         if (reading.has_expected || (reading.reads_roles && !has_own_time)) {
             // The server cannot run a query that reads a WITH query of ours.
             reading.only_multiranges &= entry->rtekind != RTE_CTE;
@@ -273,7 +283,8 @@ RoleColumns named_roles(const Context &context, const Subquery &subquery) {
         const char *name = strVal(list_nth(subquery.names, column->resno - 1));
         if (strcmp(name, "t") == 0 && type_is_range(time_type_of(base_type_of(column))))
             named.time = column->resno;
-        else if (strcmp(name, "lineage") == 0 && base_type_of(column) == context.algebra.lineage_type)
+        else if (strcmp(name, "lineage") == 0 &&
+                 base_type_of(column) == context.algebra.lineage_type)
             named.lineage = column->resno;
         else if (strcmp(name, "p") == 0 && is_probability_type(base_type_of(column)))
             named.probability = column->resno;
@@ -281,8 +292,8 @@ RoleColumns named_roles(const Context &context, const Subquery &subquery) {
     return named;
 }
 
-Roles table_roles(const Context &context, const RangeTblEntry *entry, int number, const List *columns,
-                  const List *pins, const char *label) {
+Roles table_roles(const Context &context, const RangeTblEntry *entry, int number,
+                  const List *columns, const List *pins, const char *label) {
     const Oid lineage_type = context.algebra.lineage_type;
     if (entry->rtekind == RTE_VALUES || entry->self_reference)
         return {};

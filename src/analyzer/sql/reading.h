@@ -31,11 +31,12 @@ struct Reading {
 
     Bitmapset *role_columns = nullptr;  // those that are a table's own role passed on, or are built
     RoleColumns built = {};             // by it, or by any arm of its UNION ALL
-    RoleColumns unbuilt = {};           // computed under the name of a role, but without that effect
+    RoleColumns unbuilt = {};  // computed under the name of a role, but without that effect
 
     bool is_table = false;  // for an item in FROM
 
-    // Whether it is the same at all times and in all worlds, so that the server can run it as it is.
+    // Whether it is the same at all times and in all worlds, so that the server can run it as it
+    // is.
     bool is_plain() const { return !reads_roles && !has_expected; }
 };
 
@@ -58,8 +59,8 @@ Subquery subquery_of(const Context &context, const RangeTblEntry *entry, const W
 RoleColumns named_roles(const Context &context, const Subquery &subquery);
 
 // The roles of an entry that is a table. Without a label, it refuses nothing and finds no facts.
-Roles table_roles(const Context &context, const RangeTblEntry *entry, int number, const List *columns,
-                  const List *pins, const char *label);
+Roles table_roles(const Context &context, const RangeTblEntry *entry, int number,
+                  const List *columns, const List *pins, const char *label);
 
 // The argument if the node is a call of expected(), else nullptr.
 Node *inside_expected(const Context &context, const Node *node);

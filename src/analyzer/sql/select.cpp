@@ -68,7 +68,8 @@ List *wanted_outputs(const Query *query, const Bitmapset *wanted) {
 
 // Such a query is run as it is, and all of its columns are facts.
 Selection plain_rows(Sql &sql, const Query *query) {
-    Query *holder = pg::select_from(pg::list_of({pg::subquery_entry(pg::copy_of(query), "subquery")}));
+    Query *holder =
+        pg::select_from(pg::list_of({pg::subquery_entry(pg::copy_of(query), "subquery")}));
     const Table table = read_table(sql.context, holder, 1,
                                    table_columns(rt_fetch(1, holder->rtable), kOwnTable), {});
     return {table.bag, table.values};
@@ -94,7 +95,8 @@ Selection translate_clauses(Sql &sql, Query *query, const Demand &demand) {
 
     if (expression_returns_set(pg::as_node(rows.outputs)))
         rows = sql.union_all(pg::list_of({&rows}));
-    rows.outputs = list_truncate(list_copy(rows.outputs), ExecCleanTargetListLength(query->targetList));
+    rows.outputs =
+        list_truncate(list_copy(rows.outputs), ExecCleanTargetListLength(query->targetList));
     return query->distinctClause != NIL && demand.duplicates_count ? sql.distinct(rows) : rows;
 }
 
@@ -103,7 +105,8 @@ void build_roles(const Sql &sql, const RoleColumns &built, Selection &rows) {
     const auto role = [&](int column, const char *name) -> Node * {
         if (column == 0)
             return nullptr;
-        Node *symbol = sql.algebra().define(rows.bag, name, pg::nth<Node>(rows.outputs, column - 1));
+        Node *symbol =
+            sql.algebra().define(rows.bag, name, pg::nth<Node>(rows.outputs, column - 1));
         lfirst(list_nth_cell(rows.outputs, column - 1)) = symbol;
         return as_base_type(symbol);
     };
@@ -112,8 +115,8 @@ void build_roles(const Sql &sql, const RoleColumns &built, Selection &rows) {
         sql.check_time_type(add_time(sql.context, rows.bag, role(built.time, "t")), "a subquery");
     }
     if (built.lineage != 0 && !sql.ignores_lineages)
-        rows.bag.lineages = pg::list_of(
-            {pg::allocated(LineagePart{role(built.lineage, "lineage"), role(built.probability, "p")})});
+        rows.bag.lineages = pg::list_of({pg::allocated(
+            LineagePart{role(built.lineage, "lineage"), role(built.probability, "p")})});
 }
 
 }  // namespace

@@ -13,7 +13,8 @@ bool continues(const SetOperationStmt *operation, const Node *branch, const Dema
     return IsA(branch, SetOperationStmt) && operation->op == SETOP_UNION &&
            below->op == SETOP_UNION && equal(operation->colTypes, below->colTypes) &&
            equal(operation->colCollations, below->colCollations) &&
-           (below->all || (!demand.duplicates_count && demand.roles.time + demand.roles.lineage == 0));
+           (below->all ||
+            (!demand.duplicates_count && demand.roles.time + demand.roles.lineage == 0));
 }
 
 // Appends the rows, with the types that the operation has chosen.
@@ -28,8 +29,9 @@ void add_arms(Sql &sql, const Query *query, const SetOperationStmt *operation, c
         Selection rows = translate_tree(sql, query, branch, demand);
         for (Node *output : pg::each<Node>(std::exchange(rows.outputs, NIL))) {
             const int n = list_length(rows.outputs);
-            rows.outputs = lappend(rows.outputs, retyped(output, list_nth_oid(operation->colTypes, n),
-                                                         list_nth_oid(operation->colCollations, n)));
+            rows.outputs =
+                lappend(rows.outputs, retyped(output, list_nth_oid(operation->colTypes, n),
+                                              list_nth_oid(operation->colCollations, n)));
         }
         arms = lappend(arms, pg::allocated(rows));
     }
@@ -59,8 +61,8 @@ Selection translate_tree(Sql &sql, const Query *query, const Node *tree, const D
     const Operation kind = operation->op == SETOP_UNION       ? Operation::Union
                            : operation->op == SETOP_INTERSECT ? Operation::Intersect
                                                               : Operation::Except;
-    List *inputs = pg::list_of(
-        {make_input(left->bag, left->outputs), make_input(right->bag, right->outputs)});
+    List *inputs =
+        pg::list_of({make_input(left->bag, left->outputs), make_input(right->bag, right->outputs)});
     return Sql::rows_like(sql.operate(kSetOperation, inputs, kind), left->outputs);
 }
 

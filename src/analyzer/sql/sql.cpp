@@ -48,7 +48,8 @@ Selection Sql::union_all(const List *arms) const {
 }
 
 Bag Sql::join(Operation operation, const Bag &r, const Bag &s, const List *conditions) const {
-    return bag_of(make_bag_join(algebra(), time_type, operation, whole(algebra(), r), whole(algebra(), s), conditions));
+    return bag_of(make_bag_join(algebra(), time_type, operation, whole(algebra(), r),
+                                whole(algebra(), s), conditions));
 }
 
 Selection Sql::any_is_true(const Bag &bag, Node *truth) const {

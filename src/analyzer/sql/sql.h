@@ -26,7 +26,8 @@ struct Sql {
     void check_time_type(Oid type, const char *label) const;
 
     // An operator over these Inputs. A sweep's facts must be sortable.
-    Operator *operate(const Kind &kind, List *inputs, Operation operation = Operation::Distinct) const;
+    Operator *operate(const Kind &kind, List *inputs,
+                      Operation operation = Operation::Distinct) const;
 
     // The operator's rows, with the types of `models` where those are domains.
     static Selection rows_like(const Operator *op, const List *models);

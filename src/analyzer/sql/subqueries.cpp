@@ -122,7 +122,8 @@ class Subqueries {
         Node *no = makeBoolConst(false, false);
         Node *unknown = makeBoolConst(false, true);
 
-        // x IN (y) is NULL, unless it is true, if there is a row with y NULL, or any at all and x is.
+        // x IN (y) is NULL, unless it is true, if there is a row with y NULL, or any at all and x
+        // is.
         const Equality *equality = as_equality(found.test);
         const Bitmapset *own = found.rows.defined();
         if (equality != nullptr && equality->strict && !reads_any(equality->sides[0], own)) {
@@ -135,7 +136,8 @@ class Subqueries {
                                        unknown, otherwise);
             if (!is_never_null(bag_, equality->sides[0]))
                 otherwise = pg::either(
-                    exists(rows, make_equality(pg::null_test(equality->sides[0], IS_NULL), yes, true)),
+                    exists(rows,
+                           make_equality(pg::null_test(equality->sides[0], IS_NULL), yes, true)),
                     unknown, otherwise);
             return pg::either(exists(rows, found.test), yes, otherwise);
         }
@@ -171,7 +173,8 @@ class Subqueries {
 
 bool has_subquery(const Sql &sql, const void *expression) {
     bool found = false;
-    pg::at_own_level(expression, [&](const Node *node) { found = found || is_subquery(sql, node); });
+    pg::at_own_level(expression,
+                     [&](const Node *node) { found = found || is_subquery(sql, node); });
     return found;
 }
 

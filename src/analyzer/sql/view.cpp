@@ -66,7 +66,8 @@ char *column_list(const List *columns) {
     initStringInfo(&list);
     for (const TargetEntry *column : pg::each<TargetEntry>(columns)) {
         const Node *value = pg::as_node(column->expr);
-        appendStringInfo(&list, "%s%s %s", list.len > 0 ? ", " : "", quote_identifier(column->resname),
+        appendStringInfo(&list, "%s%s %s", list.len > 0 ? ", " : "",
+                         quote_identifier(column->resname),
                          format_type_with_typemod(exprType(value), exprTypmod(value)));
         if (exprCollation(value) != get_typcollation(exprType(value)) &&
             OidIsValid(exprCollation(value)))
@@ -79,7 +80,8 @@ char *column_list(const List *columns) {
 List *view_columns(const Context &context, const TimedRows &rows) {
     List *columns = natural_columns(context.algebra, known_calls()[0], rows);
     for (int i = 0; i < list_length(rows.facts); i++)
-        column_at(columns, i + 1)->resname = pstrdup(rows.bag.name_of(pg::nth<Node>(rows.facts, i)));
+        column_at(columns, i + 1)->resname =
+            pstrdup(rows.bag.name_of(pg::nth<Node>(rows.facts, i)));
     return columns;
 }
 
@@ -114,10 +116,10 @@ Oid create_view(const Extension &extension, List *name, const char *text, bool r
     if (view->schemaname == nullptr && isQueryUsingTempRelation(query))
         view->relpersistence = RELPERSISTENCE_TEMP;
     const Oid schema = RangeVarGetCreationNamespace(view);
-    const char *select = psprintf(
-        "SELECT * FROM %s(EXISTS (%s)) AS r(%s)",
-        quote_qualified_identifier(get_namespace_name(extension.schema()), "tp_view"),
-        definition_of(query), column_list(columns));
+    const char *select =
+        psprintf("SELECT * FROM %s(EXISTS (%s)) AS r(%s)",
+                 quote_qualified_identifier(get_namespace_name(extension.schema()), "tp_view"),
+                 definition_of(query), column_list(columns));
     return define_view(schema, view->relname, select, columns, replace);
 }
 
@@ -158,10 +160,12 @@ const RangeTblEntry *stored_call_of(const Query *definition) {
     if (list_length(from) != 1 || !IsA(linitial(from), RangeTblRef) ||
         definition->jointree->quals != nullptr || !pg::only_scans(definition))
         return nullptr;
-    const RangeTblEntry *entry = rt_fetch(pg::nth<RangeTblRef>(from, 0)->rtindex, definition->rtable);
+    const RangeTblEntry *entry =
+        rt_fetch(pg::nth<RangeTblRef>(from, 0)->rtindex, definition->rtable);
     const std::optional<Call> call =
-        entry->rtekind == RTE_FUNCTION ? as_call(pg::nth<RangeTblFunction>(entry->functions, 0)->funcexpr)
-                                       : std::nullopt;
+        entry->rtekind == RTE_FUNCTION
+            ? as_call(pg::nth<RangeTblFunction>(entry->functions, 0)->funcexpr)
+            : std::nullopt;
     if (!call || call->form != Form::View ||
         list_length(definition->targetList) != list_length(entry->eref->colnames))
         return nullptr;
@@ -175,12 +179,16 @@ const RangeTblEntry *stored_call_of(const Query *definition) {
 const Query *stored_query_of(const RangeTblEntry *entry) {
     const bool is_unopened = entry->rtekind == RTE_RELATION && entry->relkind == RELKIND_VIEW;
     const RangeTblEntry *call = is_unopened ? stored_call_of(view_query(entry->relid))
-                                : pg::view_behind(entry) != nullptr ? stored_call_of(entry->subquery)
-                                                                    : nullptr;
-    const Node *link = call == nullptr ? nullptr
-        : as_call(pg::nth<RangeTblFunction>(call->functions, 0)->funcexpr)->argument(0);
-    return link != nullptr && IsA(link, SubLink) ? castNode(Query, castNode(SubLink, link)->subselect)
-                                                 : nullptr;
+                                : pg::view_behind(entry) != nullptr
+                                    ? stored_call_of(entry->subquery)
+                                    : nullptr;
+    const Node *link =
+        call == nullptr
+            ? nullptr
+            : as_call(pg::nth<RangeTblFunction>(call->functions, 0)->funcexpr)->argument(0);
+    return link != nullptr && IsA(link, SubLink)
+               ? castNode(Query, castNode(SubLink, link)->subselect)
+               : nullptr;
 }
 
 }  // namespace tpset::analyzer

@@ -64,7 +64,8 @@ bool is_worth_sharing(const CommonTableExpr *with) {
 }
 
 Shared *share_table(Context &context, const With &with) {
-    auto *shared = const_cast<Shared *>(share(context.algebra, with.definition->ctename, {}, InvalidOid));
+    auto *shared =
+        const_cast<Shared *>(share(context.algebra, with.definition->ctename, {}, InvalidOid));
     shared->rows = nullptr;
     shared->query = with.table;
     return shared;
@@ -167,14 +168,16 @@ Shared *share_with_strings(Context &context, const With &with) {
     if (reading.lineages > 0 && !input.bag.uncertain())
         input.bag.lineages = pg::list_of(
             {pg::allocated(LineagePart{literal("true", context.algebra.lineage_type), nullptr})});
-    refuse_if(!is_self_contained(context, open_symbols(input.bag, input.facts)), "reads an outer row");
+    refuse_if(!is_self_contained(context, open_symbols(input.bag, input.facts)),
+              "reads an outer row");
 
     // Without a time, the lineage must follow the facts at once.
     if (reading.times == 0) {
         input.facts = lappend(input.facts, context.algebra.lineage_of(input.bag));
         input.bag.lineages = NIL;
     }
-    return const_cast<Shared *>(share(context.algebra, with.definition->ctename, input, sql.time_type));
+    return const_cast<Shared *>(
+        share(context.algebra, with.definition->ctename, input, sql.time_type));
 }
 
 }  // namespace
@@ -187,7 +190,8 @@ void lift_with_queries(Sql &sql, Query *query) {
         if (read_with(context, with).is_table)
             prepare_table(context, with);
         else if (definition->cterecursive)
-            sql.refuse("recursion", "Store each round's result in a table, and read it in the next.");
+            sql.refuse("recursion",
+                       "Store each round's result in a table, and read it in the next.");
 
         pg::for_each_query(query, [&](Query *level, int depth) {
             for (RangeTblEntry *entry : pg::each<RangeTblEntry>(level->rtable)) {

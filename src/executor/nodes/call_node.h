@@ -23,12 +23,15 @@ inline TupleTableSlot *scan_next(CustomScanState *node, Produce produce) {
     ExprContext *context = self->ps_ExprContext;
     context->ecxt_scantuple = node->ss.ss_ScanTupleSlot;
     for (;;) {
-        const std::optional<bool> saved =
-            unlikely(self->state->es_epq_active != nullptr) ? recheck_saved_row(node) : std::nullopt;
+        const std::optional<bool> saved = unlikely(self->state->es_epq_active != nullptr)
+                                              ? recheck_saved_row(node)
+                                              : std::nullopt;
         if (!(saved ? *saved : produce()))
-            return ExecClearTuple(self->ps_ProjInfo != nullptr ? self->ps_ResultTupleSlot : context->ecxt_scantuple);
+            return ExecClearTuple(self->ps_ProjInfo != nullptr ? self->ps_ResultTupleSlot
+                                                               : context->ecxt_scantuple);
         if (self->qual == nullptr || ExecQual(self->qual, context))
-            return self->ps_ProjInfo != nullptr ? ExecProject(self->ps_ProjInfo) : context->ecxt_scantuple;
+            return self->ps_ProjInfo != nullptr ? ExecProject(self->ps_ProjInfo)
+                                                : context->ecxt_scantuple;
         InstrCountFiltered1(self, 1);
     }
 }

@@ -1,14 +1,14 @@
 #include "planner/citus/calls.h"
 
-#include "analyzer/analyze.h"
 #include "algebra/casts.h"
-#include "planner/reference.h"
+#include "analyzer/analyze.h"
 #include "analyzer/sql/view.h"
 #include "pg/settings.h"
 #include "planner/citus/catalog.h"
 #include "planner/citus/shard_format.h"
 #include "planner/citus/write_sweep.h"
 #include "planner/lowering.h"
+#include "planner/reference.h"
 #include "planner/scope.h"
 #include "planner/subqueries.h"
 #include "rewrite/passes.h"
@@ -48,8 +48,7 @@ class Translator {
         List *columns = NIL;
         for (int i = 0; i < result.tuple->natts; i++) {
             const ResultColumn &column = result.columns[i];
-            if (column.check != nullptr &&
-                !IsA(without_faithful_casts(column.value), Var))
+            if (column.check != nullptr && !IsA(without_faithful_casts(column.value), Var))
                 return nullptr;
             if (column.source == 0) {
                 add_column(columns, makeNullConst(INT4OID, -1, InvalidOid),
@@ -57,8 +56,7 @@ class Translator {
                 continue;
             }
             Node *source = expression_at(sweep->columns, column.source);
-            add_column(columns, column.value != nullptr ? column.value : source,
-                       column.name);
+            add_column(columns, column.value != nullptr ? column.value : source, column.name);
         }
 
         Query *query = over_sweep(sweep, columns, depth);
@@ -117,8 +115,8 @@ class Translator {
         Query *query = select_all(written, sweep->name);
         const List *offered = query->targetList;
         const List *shown = shown_columns(sweep);
-        query->targetList = reinterpret_cast<List *>(
-            pg::replace_vars(columns, kUnbound, [&](const Var *var) {
+        query->targetList =
+            reinterpret_cast<List *>(pg::replace_vars(columns, kUnbound, [&](const Var *var) {
                 int position = 0;
                 while (list_nth_int(shown, position) != var->varattno)
                     position++;
@@ -138,7 +136,8 @@ class Translator {
             return lower(rewrite::restricted(*known));
         if (!analyzer::can_analyze(*call) || may_name_transition_table(*call))
             return std::nullopt;
-        const Lowered algebra = lower(rewrite::restricted(rewrite::simplified(analyzer::analyze(*call, function, {}))));
+        const Lowered algebra =
+            lower(rewrite::restricted(rewrite::simplified(analyzer::analyze(*call, function, {}))));
         host_.queries = list_concat_copy(host_.queries, algebra.queries);
         host_.dissolved = list_concat_copy(host_.dissolved, algebra.dissolved);
         host_.functions = list_concat_unique_oid(list_copy(host_.functions), algebra.functions);
@@ -153,8 +152,7 @@ class Translator {
         Query *shards = algebra ? result(*algebra, depth) : nullptr;
         if (shards == nullptr || !fits_columns(vars_of_entry(query, number), number, shards))
             return false;
-        shards = replace_symbols(shards, 0,
-                                           [&](int symbol) { return value_of(*algebra, symbol); });
+        shards = replace_symbols(shards, 0, [&](int symbol) { return value_of(*algebra, symbol); });
         lfirst(list_nth_cell(query->rtable, number - 1)) = entry_instead_of(entry, shards);
         return true;
     }
@@ -234,12 +232,10 @@ Node *with_views_taken(const Node *tree) {
         if (!call || !IsA(call->argument(0), Const))
             return call ? analyzer::take_stored_query(call->expression) : nullptr;
         const Const *packed = castNode(Const, call->argument(0));
-        const char *text =
-            packed->consttype == PG_NODE_TREEOID ? string_of(packed) : nullptr;
+        const char *text = packed->consttype == PG_NODE_TREEOID ? string_of(packed) : nullptr;
         if (text == nullptr || strncmp(text, kPackedView, strlen(kPackedView)) != 0)
             return nullptr;
-        return with_argument(*call,
-                             make_pointer(stringToNode(text + strlen(kPackedView))));
+        return with_argument(*call, make_pointer(stringToNode(text + strlen(kPackedView))));
     });
 }
 

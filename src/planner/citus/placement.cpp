@@ -16,7 +16,6 @@ extern "C" {
 namespace tpset::planner::citus {
 namespace {
 
-
 // The same for some items of one FROM.
 struct Items {
     int colocation;
@@ -96,8 +95,8 @@ void flatten(const Node *item, List *&items, List *&conditions) {
         items = lappend(items, pg::as_node(item));
         return;
     }
-    conditions =
-        list_concat(conditions, algebra::conjuncts_of(IsA(item, FromExpr) ? from->quals : join->quals));
+    conditions = list_concat(
+        conditions, algebra::conjuncts_of(IsA(item, FromExpr) ? from->quals : join->quals));
     for (const Node *part : pg::each<Node>(
              IsA(item, FromExpr) ? from->fromlist : pg::list_of({join->larg, join->rarg})))
         flatten(part, items, conditions);

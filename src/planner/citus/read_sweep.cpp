@@ -1,14 +1,14 @@
 // Anyone can write such a query, so nothing in it is taken on trust.
 #include "planner/citus/read_sweep.h"
 
+#include "algebra/casts.h"
 #include "algebra/equalities.h"
 #include "analyzer/calls/episodes.h"
 #include "analyzer/calls/gap.h"
-#include "algebra/casts.h"
-#include "planner/reference.h"
 #include "analyzer/sql/grouping.h"
 #include "planner/citus/catalog.h"
 #include "planner/citus/shard_format.h"
+#include "planner/reference.h"
 #include "planner/subqueries.h"
 
 extern "C" {
@@ -106,13 +106,16 @@ class Reader {
             inputs = lappend(inputs, input(static_cast<Side>(side)));
 
         const List *aggregation = integers(argument(kAggregation));
-        require(aggregation == NIL || (list_length(aggregation) >= 2 && operation == Operation::Distinct));
-        const Kind &kind = aggregation != NIL ? (lsecond_int(aggregation) != 0 ? kAggregate : kTotal)
+        require(aggregation == NIL ||
+                (list_length(aggregation) >= 2 && operation == Operation::Distinct));
+        const Kind &kind = aggregation != NIL
+                               ? (lsecond_int(aggregation) != 0 ? kAggregate : kTotal)
                            : operation == Operation::Episodes ? analyzer::kEpisodes
                            : !is_join(operation)              ? kSetOperation
                            : looks_across_time(operation)     ? analyzer::kWholeRows
                                                               : kJoin;
-        const bool keeps_duplicates = DatumGetBool(constant(argument(kKeepsDuplicates), BOOLOID)->constvalue);
+        const bool keeps_duplicates =
+            DatumGetBool(constant(argument(kKeepsDuplicates), BOOLOID)->constvalue);
         check_inputs(kind, inputs, keeps_duplicates);
         op_ = make_operator(algebra_, kind, text(kCallName), time_types_[kLeft], inputs, operation);
         op_->keeps_duplicates = keeps_duplicates;
@@ -124,10 +127,12 @@ class Reader {
 
         Selection rows = {bag_of(op_), NIL};
         for (const int fact : pg::each<int>(integers(argument(kFacts)))) {
-            require(fact >= 1 && fact <= list_length(op_->columns) && !op_->column(fact - 1).hidden);
+            require(fact >= 1 && fact <= list_length(op_->columns) &&
+                    !op_->column(fact - 1).hidden);
             rows.outputs = lappend(rows.outputs, op_->column(fact - 1).symbol);
         }
-        rows.outputs = list_concat(rows.outputs, pg::list_of({op_->time, op_->lineage, op_->probability}));
+        rows.outputs =
+            list_concat(rows.outputs, pg::list_of({op_->time, op_->lineage, op_->probability}));
         require(ExecCleanTargetListLength(query_->targetList) == list_length(rows.outputs));
         return rows;
     }
@@ -160,33 +165,39 @@ class Reader {
                 return *nested;
         }
 
-        Operator *table = make_table(pg::subquery_entry(pg::copy_of(rows), side == kLeft ? "r" : "s"), nullptr);
+        Operator *table =
+            make_table(pg::subquery_entry(pg::copy_of(rows), side == kLeft ? "r" : "s"), nullptr);
         table->entry->security_barrier = entry->security_barrier;
         for (const TargetEntry *column : pg::each<TargetEntry>(columns_of(rows, kOwnTable)))
-            add_column(algebra_, *table, column->resname, pg::as_node(column->expr), pg::as_node(column->expr));
+            add_column(algebra_, *table, column->resname, pg::as_node(column->expr),
+                       pg::as_node(column->expr));
         Selection own = {{pg::list_of({table})}, table->symbols()};
         if (is_shared && !is_union) {
-            require(own.outputs != NIL && exprType(pg::nth<Node>(own.outputs, kSideColumn - 1)) == INT4OID);
+            require(own.outputs != NIL &&
+                    exprType(pg::nth<Node>(own.outputs, kSideColumn - 1)) == INT4OID);
             const Const *wanted =
                 makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(side), false, true);
-            own.bag.filter(make_equality(pg::nth<Node>(own.outputs, kSideColumn - 1), pg::as_node(wanted), true));
+            own.bag.filter(make_equality(pg::nth<Node>(own.outputs, kSideColumn - 1),
+                                         pg::as_node(wanted), true));
         }
         return own;
     }
 
     // An operand that only passes on the rows of another sweep can have them in that sweep's order.
     std::optional<Selection> read_nested(const Query *rows) const {
-        const RangeTblEntry *entry =
-            list_length(rows->rtable) == 1 && rows->jointree->quals == nullptr && pg::only_scans(rows)
-                ? rt_fetch(1, rows->rtable)
-                : nullptr;
+        const RangeTblEntry *entry = list_length(rows->rtable) == 1 &&
+                                             rows->jointree->quals == nullptr &&
+                                             pg::only_scans(rows)
+                                         ? rt_fetch(1, rows->rtable)
+                                         : nullptr;
         const Query *marked =
             entry != nullptr && entry->rtekind == RTE_SUBQUERY && !entry->security_barrier
                 ? entry->subquery
                 : nullptr;
         const Query *query =
             marked != nullptr && list_length(marked->rtable) == 1 && pg::only_scans(marked)
-                ? marked_query(functions_, marked, arguments_of(marked->jointree->quals, functions_.mark))
+                ? marked_query(functions_, marked,
+                               arguments_of(marked->jointree->quals, functions_.mark))
                 : nullptr;
         if (query == nullptr)
             return std::nullopt;
@@ -203,7 +214,8 @@ class Reader {
                 Node *own = number != 0 ? pg::copy_of(pg::nth<Node>(below, number - 1)) : value;
                 if (getBaseType(exprType(own)) != getBaseType(exprType(pg::as_node(column->expr))))
                     return std::nullopt;
-                nested.outputs = lappend(nested.outputs, relabelled_like(own, pg::as_node(column->expr)));
+                nested.outputs =
+                    lappend(nested.outputs, relabelled_like(own, pg::as_node(column->expr)));
             }
         }
         return nested;
@@ -236,15 +248,17 @@ class Reader {
         require(list_length(numbers) >= 3);
         const auto value = [&](int n) -> Node * {
             const int column = list_nth_int(numbers, n);
-            require(column <= list_length(values_[side]) && (column >= 1 || (column == 0 && (n == 1 || n == 2))));
+            require(column <= list_length(values_[side]) &&
+                    (column >= 1 || (column == 0 && (n == 1 || n == 2))));
             return column == 0 ? nullptr : pg::nth<Node>(values_[side], column - 1);
         };
         const LineagePart part = {value(1), value(2)};
         time_types_[side] = exprType(value(0));
         require(type_is_range(time_types_[side]) && time_types_[side] == time_types_[kLeft]);
         require(part.lineage == nullptr || exprType(part.lineage) == algebra_.lineage_type);
-        require(part.probability == nullptr ||
-                (part.lineage != nullptr && analyzer::is_probability_type(exprType(part.probability))));
+        require(
+            part.probability == nullptr ||
+            (part.lineage != nullptr && analyzer::is_probability_type(exprType(part.probability))));
         input.bag.times = pg::list_of({value(0)});
         input.bag.lineages = part.lineage == nullptr ? NIL : pg::list_of({pg::allocated(part)});
         for (int n = 3; n < list_length(numbers); n++)
@@ -266,7 +280,8 @@ class Reader {
     }
 
     static Node *without_typmod(const void *value) {
-        return pg::as_node(makeNullConst(exprType(pg::as_node(value)), -1, exprCollation(pg::as_node(value))));
+        return pg::as_node(
+            makeNullConst(exprType(pg::as_node(value)), -1, exprCollation(pg::as_node(value))));
     }
 
     void read_aggregates(const List *numbers) {
@@ -282,7 +297,8 @@ class Reader {
         };
         for (int i = 0; i < list_length(aggregates); i++) {
             auto *aggregate = pg::nth<Aggref>(aggregates, i);
-            require(IsA(aggregate, Aggref) && !contain_var_clause(pg::as_node(aggregate->aggdirectargs)));
+            require(IsA(aggregate, Aggref) &&
+                    !contain_var_clause(pg::as_node(aggregate->aggdirectargs)));
             for (TargetEntry *input : pg::each<TargetEntry>(aggregate->args))
                 input->expr = as_input(input->expr);
             if (aggregate->aggfilter != nullptr)
@@ -290,7 +306,8 @@ class Reader {
             Node *call = pg::as_node(aggregate);
             if (list_member_int(expected, i)) {
                 require(analyzer::has_expectation(call));
-                call = pg::function_call(algebra_.extension.function("expected", {ANYELEMENTOID}), FLOAT8OID, {call});
+                call = pg::function_call(algebra_.extension.function("expected", {ANYELEMENTOID}),
+                                         FLOAT8OID, {call});
             }
             add_column(algebra_, *op_, get_func_name(aggregate->aggfnoid), call, call);
             static_cast<Column *>(llast(op_->columns))->hidden = i >= shown;
@@ -305,10 +322,12 @@ class Reader {
             if (const List *stand_in = arguments_of(node, functions_.column)) {
                 column = DatumGetInt32(constant(pg::nth<Node>(stand_in, 0), INT4OID)->constvalue);
                 require(is_aggregation());
-            } else if (IsA(node, Var) && static_cast<int>(castNode(Var, node)->varlevelsup) == depth) {
+            } else if (IsA(node, Var) &&
+                       static_cast<int>(castNode(Var, node)->varlevelsup) == depth) {
                 column = fact_of(castNode(Var, node));
             } else {
-                require(!(IsA(node, Aggref) && static_cast<int>(castNode(Aggref, node)->agglevelsup) == depth) &&
+                require(!(IsA(node, Aggref) &&
+                          static_cast<int>(castNode(Aggref, node)->agglevelsup) == depth) &&
                         !IsA(node, GroupingFunc));
                 return nullptr;
             }
@@ -356,7 +375,8 @@ class Reader {
                 continue;
             require(!reads_any(given, symbols_in(column->symbol)));
             for (const Node *model : pg::each<Node>(aggregate_of(*column)->aggdirectargs))
-                require(count < list_length(given) && exprType(pg::nth<Node>(given, count++)) == exprType(model));
+                require(count < list_length(given) &&
+                        exprType(pg::nth<Node>(given, count++)) == exprType(model));
         }
         require(count == list_length(given));
     }
@@ -380,8 +400,11 @@ void set_outputs(Algebra &algebra, const Selection &rows, const Query *query) {
         const Node *written = expression_at(query->targetList, i + 1);
         Node *source = i == facts ? algebra.time : pg::nth<Node>(rows.outputs, i);
         require(getBaseType(exprType(written)) == getBaseType(exprType(source)));
-        Node *value = exprType(written) == exprType(source) ? source : relabelled_like(pg::copy_of(source), written);
-        algebra.outputs = lappend(algebra.outputs, pg::allocated(Output{source, value, nullptr, i < facts}));
+        Node *value = exprType(written) == exprType(source)
+                          ? source
+                          : relabelled_like(pg::copy_of(source), written);
+        algebra.outputs =
+            lappend(algebra.outputs, pg::allocated(Output{source, value, nullptr, i < facts}));
     }
 }
 

@@ -26,8 +26,8 @@
 // If Citus replaces an operand by its rows, the sweep still reads the right ones.
 #pragma once
 
-#include "planner/sweep.h"
 #include "pg/expressions.h"
+#include "planner/sweep.h"
 
 namespace tpset::planner::citus {
 

@@ -1,11 +1,11 @@
 #include "planner/citus/statement.h"
 
-#include "planner/reference.h"
 #include "planner/citus/calls.h"
 #include "planner/citus/catalog.h"
 #include "planner/citus/placement.h"
 #include "planner/citus/shipping.h"
 #include "planner/other_planners.h"
+#include "planner/reference.h"
 #include "planner/subqueries.h"
 
 extern "C" {

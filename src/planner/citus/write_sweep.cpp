@@ -69,8 +69,9 @@ class Writer {
 
     Query *write(Query *const operands[2]) {
         if (!OidIsValid(functions_.mark) || sweep_->node != nullptr ||
- (sweep_->aggregation != nullptr && sweep_->aggregation->keeps_spelling) || !place(operands) || !choose_keys() ||
-            !runs_anywhere(sweep_->condition) || list_length(sweep_->columns) > kMaxColumns)
+            (sweep_->aggregation != nullptr && sweep_->aggregation->keeps_spelling) ||
+            !place(operands) || !choose_keys() || !runs_anywhere(sweep_->condition) ||
+            list_length(sweep_->columns) > kMaxColumns)
             return nullptr;
         if (placements_[kLeft].is_split && placements_[kRight].is_split)
             add_union(operands);
@@ -128,8 +129,8 @@ class Writer {
             if (!meaning_.needs[split] || !shows(split))
                 return false;
         } else if (is_join(sweep_->operation)) {
-            for (const Node *condition : pg::each<Node>(
-                     conjuncts_of(pg::as_node(make_ands_explicit(sweep_->condition))))) {
+            for (const Node *condition :
+                 pg::each<Node>(conjuncts_of(pg::as_node(make_ands_explicit(sweep_->condition))))) {
                 const List *pair = equated_columns(as_equality(condition));
                 for (int i = 0; i < list_length(pair); i++) {
                     if (try_keys(pg::nth<Var>(pair, i)->varattno,
@@ -354,8 +355,7 @@ class Writer {
 
 }  // namespace
 
-Query *write_sweep(const Extension &extension, const Sweep *sweep,
-                   Query *const operands[2]) {
+Query *write_sweep(const Extension &extension, const Sweep *sweep, Query *const operands[2]) {
     return Writer(extension, sweep).write(operands);
 }
 

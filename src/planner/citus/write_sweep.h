@@ -7,7 +7,6 @@ namespace tpset::planner::citus {
 
 // `operands` are queries with the columns of the sweep's operands. The result has shown_columns(),
 // where a distribution column may have its domain for a type. nullptr if rows would have to move.
-Query *write_sweep(const Extension &extension, const Sweep *sweep,
-                   Query *const operands[2]);
+Query *write_sweep(const Extension &extension, const Sweep *sweep, Query *const operands[2]);
 
 }  // namespace tpset::planner::citus
