@@ -99,8 +99,10 @@ List *as_qualified_name(const char *text) {
     return name;
 }
 
+void (*string_node_hook)(Node *raw_node) = nullptr;
+
 void check_table_names(const Context &context, const Node *raw_tree) {
-    if (context.scope.with_names == NIL)
+    if (context.scope.with_names == NIL && string_node_hook == nullptr)
         return;
     const auto defines = [&](const char *name) {
         return find_with_query(context, name) != nullptr ||
@@ -119,6 +121,9 @@ void check_table_names(const Context &context, const Node *raw_tree) {
                            table->relname),
                     errhint("Move the WITH clause into the string. For a table of that name, give "
                             "its schema."));
+        if (string_node_hook != nullptr &&
+            !(IsA(node, RangeVar) && table->schemaname == nullptr && defines(table->relname)))
+            string_node_hook(node);
         return false;
     });
 }

@@ -36,6 +36,10 @@ List *as_qualified_name(const char *text);
 // A table's name must not be that of a WITH query of the statement, which a string cannot read.
 void check_table_names(const Context &context, const Node *raw_tree);
 
+// While it is set, check_table_names() shows it each node of a string but the names of WITH
+// queries. It may change them: that is how a materialized table binds its names.
+extern void (*string_node_hook)(Node *raw_node);
+
 // Applies views and row-level security, notes the query in the algebra, and ends the parser.
 Query *rewrite(Context &context, Query *query, ParseState *parser, const char *label);
 

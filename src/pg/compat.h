@@ -208,6 +208,27 @@ inline void expand_entry(const RangeTblEntry *entry, int number, List **names, L
 #endif
 }
 
+// The RETURNING list of an UPDATE or DELETE from the grammar.
+template <typename Statement>
+List *&returning_list(Statement *statement) {
+#if PG_VERSION_NUM >= 180000
+    if (statement->returningClause == nullptr)
+        statement->returningClause = makeNode(ReturningClause);
+    return statement->returningClause->exprs;
+#else
+    return statement->returningList;
+#endif
+}
+
+// Whether a part of ALTER TABLE changes which columns there are, or what they hold.
+inline bool changes_columns(AlterTableType command) {
+#if PG_VERSION_NUM >= 170000
+    if (command == AT_SetExpression)
+        return true;
+#endif
+    return command == AT_AddColumn || command == AT_DropColumn || command == AT_AlterColumnType;
+}
+
 // Before version 18 a disabled node is part of the cost.
 #if PG_VERSION_NUM < 180000
 inline int disabled_nodes(const Path * /*path*/) {

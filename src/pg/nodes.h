@@ -26,6 +26,8 @@ struct each {
         auto operator*() const {
             if constexpr (std::is_same_v<T, int>)
                 return cell->int_value;
+            else if constexpr (std::is_same_v<T, Oid>)
+                return cell->oid_value;
             else
                 return static_cast<T *>(cell->ptr_value);
         }
