@@ -2,6 +2,7 @@
 #include "pg/server.h"
 
 #include "executor/aggregate/spec.h"
+#include "executor/nodes/buckets_node.h"
 #include "executor/nodes/fetch_spec.h"
 #include "executor/nodes/lawa_spec.h"
 #include "executor/nodes/rows_spec.h"
@@ -21,5 +22,6 @@ void _PG_init() {
     RegisterCustomScanMethods(&tpset::executor::kAggregateMethods);
     RegisterCustomScanMethods(&tpset::executor::kFetchMethods);
     RegisterCustomScanMethods(&tpset::executor::kRowsMethods);
+    RegisterCustomScanMethods(&tpset::executor::kBucketsMethods);
     tpset::planner::install_hooks();
 }

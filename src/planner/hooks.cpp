@@ -10,6 +10,7 @@
 #include "planner/hooks.h"
 
 #include "analyzer/analyze.h"
+#include "planner/buckets_path.h"
 #include "planner/call_paths.h"
 #include "planner/citus/statement.h"
 #include "planner/costs.h"
@@ -87,6 +88,7 @@ std::optional<Algebra> algebra_of(const PlannerInfo *root, const RangeTblEntry *
 }
 
 void set_function_paths(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *entry) {
+    set_buckets_path(root, rel, entry);
     if (set_fetch_paths(root, rel, entry))
         return;
     std::optional<Algebra> algebra =
