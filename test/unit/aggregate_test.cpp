@@ -310,14 +310,15 @@ RC_GTEST_PROP(Combinations, AreThoseOfThePossibleWorlds, ()) {
     const auto salt = *rc::gen::resize(100, rc::gen::arbitrary<std::uint64_t>());
     const auto is_chosen = [&](unsigned holding) { return hash_word(holding + salt) % 3 == 0; };
     std::vector<std::string> texts;
+    texts.reserve(rows.size());
     for (const Tree &row : rows)
         texts.push_back(row.text(ps));
     Combined combined(texts);
     const std::string formula = combined.lineage_where(is_chosen);
 
-    std::vector<std::string> names;
+    std::string names[kEvents];
     for (int i = 0; i < kEvents; i++)
-        names.push_back("e" + std::to_string(i));
+        names[i] = "e" + std::to_string(i);
     std::set<unsigned> possible;
     long double chance = 0;
     for (unsigned world = 0; world < 1U << kEvents; world++) {

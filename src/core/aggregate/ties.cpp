@@ -68,7 +68,7 @@ class CaseAnalysis {
     CaseAnalysis(const Vector<View> &lineages, const Cluster &cluster) : rows_(cluster.rows) {
         for (const std::uint32_t row : rows_)
             roots_.push_back(graph_.read(lineages[row]));
-        truths_.assign(graph_.size(), Truth::Open);
+        verdicts_.assign(graph_.size(), Verdict::Open);
         const std::size_t wanted = std::max(kStepsPerRow * rows_.size(),
                                             cluster.events < rows_.size() ? kStepsForFewEvents : 0);
         steps_left_ = std::min(wanted, kMaxWork / cluster.bytes);
@@ -80,12 +80,12 @@ class CaseAnalysis {
         if (steps_left_-- == 0)
             return false;
         for (NodeId id = 0; id < graph_.size(); id++)
-            truths_[id] = evaluate(id);
+            verdicts_[id] = evaluate(id);
         const NodeId event = busiest_event();
         if (event == lineage::Graph::kFalseNode) {
             Rows together;
             for (std::size_t i = 0; i < roots_.size(); i++) {
-                if (truths_[roots_[i]] == Truth::True)
+                if (verdicts_[roots_[i]] == Verdict::True)
                     together.push_back(rows_[i]);
             }
             tie[together].add_product(so_far, {1, true});
@@ -94,39 +94,39 @@ class CaseAnalysis {
         const lineage::Token token = graph_.token(event);
         const double p = token.tag == Tag::Bare ? NAN : token.p;
         for (const bool holds : {false, true}) {
-            truths_[event] = holds ? Truth::True : Truth::False;
+            verdicts_[event] = holds ? Verdict::True : Verdict::False;
             Mass mass;
             mass.add_product(so_far, {holds ? p : 1 - p, p != (holds ? 0 : 1)});
             if (!explore(tie, mass))
                 return false;
         }
-        truths_[event] = Truth::Open;
+        verdicts_[event] = Verdict::Open;
         return true;
     }
 
   private:
-    enum class Truth : char { False, True, Open };
+    enum class Verdict : char { False, True, Open };
 
-    Truth evaluate(NodeId id) const {
+    Verdict evaluate(NodeId id) const {
         const lineage::Token token = graph_.token(id);
         if (token.is_event())
-            return truths_[id];
+            return verdicts_[id];
         const Span<NodeId> operands = graph_.operands(id);
         lineage::Threshold threshold;
         if (token.tag == Tag::AtLeast)
             threshold = lineage::Threshold(token.name);
         __int128 weights[3] = {};
         for (const NodeId operand : operands)
-            weights[static_cast<int>(truths_[operand])] += threshold.next_weight();
+            weights[static_cast<int>(verdicts_[operand])] += threshold.next_weight();
 
         // Each of the others is a count too, and NOT one of what is false.
         const __int128 needed = token.tag == Tag::AtLeast ? threshold.k()
                                 : token.tag == Tag::And   ? operands.size()
                                                           : token.tag != Tag::True;
         const __int128 sure = weights[token.tag != Tag::Not];
-        return sure >= needed                                           ? Truth::True
-               : sure + weights[static_cast<int>(Truth::Open)] < needed ? Truth::False
-                                                                        : Truth::Open;
+        return sure >= needed                                             ? Verdict::True
+               : sure + weights[static_cast<int>(Verdict::Open)] < needed ? Verdict::False
+                                                                          : Verdict::Open;
     }
 
     // The open event that the most open parts of open rows have. kFalseNode if there is none.
@@ -137,7 +137,7 @@ class CaseAnalysis {
         NodeId busiest = lineage::Graph::kFalseNode;
         double most = 0;
         for (NodeId id = graph_.size(); id-- > 0;) {
-            if (truths_[id] != Truth::Open)
+            if (verdicts_[id] != Verdict::Open)
                 continue;
             if (!graph_.token(id).is_event()) {
                 for (const NodeId operand : graph_.operands(id))
@@ -153,7 +153,7 @@ class CaseAnalysis {
     const Rows &rows_;
     lineage::Graph graph_;
     Vector<NodeId> roots_;
-    Vector<Truth> truths_;
+    Vector<Verdict> verdicts_;
     Vector<double> uses_;
     std::size_t steps_left_;
 };

@@ -20,7 +20,7 @@ class ByMeasures final : public Cases, private aggregate::Outcomes::Condition {
                      setup.scan->condition_can_fail(), setup.scan->wants_probability(),
                      settings::probability_bytes()}) {}
 
-    void start_group(const sweep::Group &group) { measures_.start_group(group); }
+    void read_thresholds(const sweep::Group &group) { measures_.read_thresholds(group); }
 
     // Returns false if the rows cannot be measured. Too many values are an Error.
     bool find(const UncertainRowList &rows, CertainPart &certain) {

@@ -98,10 +98,11 @@ class ManyValued final : public Aggregation {
   private:
     static constexpr char kUncertainPayload = kCertainPayload + 1;
     static constexpr char kImpossiblePayload = kCertainPayload + 2;
+    static constexpr uint64 kNoGroup = UINT64_MAX;
     static constexpr size_t kLeastNotableEffort = 1024;
     static constexpr size_t kLookAhead = 4096;
 
-    struct Expectation {
+    struct ExpectedCall {
         std::unique_ptr<Accumulator> accumulator;
         int call;
     };
@@ -138,18 +139,22 @@ class ManyValued final : public Aggregation {
                            Bytes payload) {
         if (payload.front() == kImpossiblePayload)
             return;
-        for (const Expectation &expectation : expectations_) {
+        for (const ExpectedCall &expectation : expectations_) {
             if (const Facts &facts = facts_of(payload); facts.probability >= 0)
                 (*expectation.accumulator.*step)(slot, facts);
         }
     }
 
     void notice_group() {
-        if (std::exchange(group_serial_, walker_.group().serial) == walker_.group().serial)
+        const uint64 before = std::exchange(group_serial_, walker_.group().serial);
+        if (before == group_serial_)
             return;
-        has_classes_ = classes_.start_group(walker_.group());
-        if (is_measurable_)
-            by_measures_.start_group(walker_.group());
+        if (before == kNoGroup || setup_.scan->thresholds().read_keys()) {
+            can_have_classes_ = classes_.read_thresholds(walker_.group());
+            if (is_measurable_)
+                by_measures_.read_thresholds(walker_.group());
+        }
+        has_classes_ = can_have_classes_;
     }
 
     void end_stop() {
@@ -182,7 +187,7 @@ class ManyValued final : public Aggregation {
 
     Cases &cases_of_window() {
         notice_group();
-        for (const Expectation &expectation : expectations_)
+        for (const ExpectedCall &expectation : expectations_)
             values_[expectation.call] = expectation.accumulator->value();
         if (has_classes_)
             return cases_of_classes();
@@ -261,11 +266,12 @@ class ManyValued final : public Aggregation {
     CertainPart certain_;
     RowClasses classes_;
     UncertainRows uncertain_;
-    Vector<Expectation> expectations_;
+    Vector<ExpectedCall> expectations_;
     aggregate::Walker walker_;
     ByteBuffer payload_;
-    uint64 group_serial_ = UINT64_MAX;
-    bool has_classes_ = false;  // in this group
+    uint64 group_serial_ = kNoGroup;
+    bool can_have_classes_ = false;
+    bool has_classes_ = false;  // in what is left of this group
 
     Vector<NullableDatum> values_;  // of one case
     const bool is_measurable_;

@@ -64,7 +64,7 @@ void Measures::add_measures(bool shown) {
     }
 }
 
-void Measures::start_group(const sweep::Group &group) {
+void Measures::read_thresholds(const sweep::Group &group) {
     const Thresholds &thresholds = setup_.scan->thresholds();
     // No setting turns this off, since the thresholds show in the lineage.
     thresholds_suffice_ = shown_ == 0 && thresholds.suffice();

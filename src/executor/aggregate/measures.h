@@ -20,7 +20,7 @@ class Measures {
     size_t shown() const { return shown_; }
 
     // Reads the thresholds of HAVING, which may be keys.
-    void start_group(const sweep::Group &group);
+    void read_thresholds(const sweep::Group &group);
 
     // Returns false if the numbers have too many digits, or are not finite. The rows must stay as
     // they are while the window is used.

@@ -57,9 +57,8 @@ RowClasses::RowClasses(const AggregationSetup &setup)
       values_(setup.calls.size(), kNull) {}
 
 // One class of rows gives a count of 1, so no threshold may lie above that.
-bool RowClasses::start_group(const sweep::Group &group) {
+bool RowClasses::read_thresholds(const sweep::Group &group) {
     group_ = &group;
-    must_dissolve_ = false;
     has_changed_ = true;
     const auto is_count = [](const Call &call) { return call.function == Function::Count; };
     if (!applies_ || std::none_of(setup_.calls.begin(), setup_.calls.end(), is_count))
@@ -140,6 +139,8 @@ void RowClasses::dissolve(const UncertainRowList &rows) {
     for (const UncertainRow *row : rows)
         leave(*row);
     end_stop([] {});
+    must_dissolve_ = false;
+    has_changed_ = true;
 }
 
 void RowClasses::read_lineages() {

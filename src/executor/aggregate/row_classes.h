@@ -23,7 +23,7 @@ class RowClasses {
     explicit RowClasses(const AggregationSetup &setup);
 
     // Returns whether the group's rows have classes, which may depend on its keys.
-    bool start_group(const sweep::Group &group);
+    bool read_thresholds(const sweep::Group &group);
 
     void enter(UncertainRow &row, const Facts &facts);
     void leave(const UncertainRow &row);

@@ -37,6 +37,12 @@ Node *without_rounding(Node *node) {
     return rounds ? pg::nth<Node>(castNode(FuncExpr, node)->args, 0) : node;
 }
 
+// A min or max of numerics is only a rank, which no number is a step of.
+bool compares_exactly(const Call &call, const Node *aggregate, const Node *threshold) {
+    return is_exact_number(exprType(aggregate)) && is_exact_number(exprType(threshold)) &&
+           (!call.is_extreme() || call.number == Number::Integer);
+}
+
 // Whether the aggregate's own order is the one that the two sides are compared in. That is not so
 // for a timestamp against a timestamptz, where the clocks are put forward.
 bool compares_in_order(const Call &call, const OpExpr *comparison) {
@@ -74,9 +80,13 @@ int Thresholds::call_behind(Node *node) const {
     return list_nth_int(sources_, castNode(Var, node)->varattno - 1) - key_count_;
 }
 
-// Only what cannot fail, since the condition itself might not come to evaluate it.
+// The same for all rows of a group. Nothing is computed from a key, since the group may be
+// impossible.
 bool Thresholds::is_threshold(Node *node) const {
-    return call_behind(node) < 0 && (IsA(node, Const) || IsA(node, Var) || IsA(node, Param));
+    if (IsA(node, Var))
+        return call_behind(node) < 0;
+    return !contain_subplans(node) &&
+           !pg::any_node(node, [](Node *part) { return IsA(part, Var); });
 }
 
 bool Thresholds::take_comparison(OpExpr *comparison) {
@@ -91,14 +101,15 @@ bool Thresholds::take_comparison(OpExpr *comparison) {
             continue;
         const Call &call = all_calls_[position];
         const bool rounds = aggregate != written;
-        const bool is_step = rounds ? call.is_scaled() && exprType(other) == FLOAT8OID
-                                    : is_exact_number(exprType(aggregate)) &&
-                                          is_exact_number(exprType(other)) &&
-                                          (!call.is_extreme() || call.number == Number::Integer);
-        if (!is_step && (rounds || !compares_in_order(call, comparison)))
+        const bool is_number = rounds ? call.is_scaled() && exprType(other) == FLOAT8OID
+                                      : compares_exactly(call, aggregate, other);
+        if (!is_number && (rounds || !compares_in_order(call, comparison)))
             continue;
+        // Steps show in the lineage, and for integers a computed threshold has never been one.
+        const bool is_computed = !IsA(other, Const) && !IsA(other, Var) && !IsA(other, Param);
+        are_steps_ &= is_number && (call.is_scaled() || !is_computed);
         has_float_ |= rounds;
-        are_steps_ &= is_step;
+        reads_keys_ |= IsA(other, Var);
         calls_ = lappend_int(calls_, position);
         values_ = lappend(values_, ExecInitExpr(pg::as_expr(other), parent_));
         add_tests(comparison);

@@ -27,6 +27,9 @@ class Thresholds {
     // Whether an aggregate is rounded to float8 before it is compared.
     bool has_float() const { return has_float_; }
 
+    // If not, they are the same for all groups.
+    bool read_keys() const { return reads_keys_; }
+
     int count() const { return list_length(values_); }
     int call_of(int i) const { return list_nth_int(calls_, i); }
 
@@ -52,6 +55,7 @@ class Thresholds {
     bool only_compares_ = true;
     bool are_steps_ = true;
     bool has_float_ = false;
+    bool reads_keys_ = false;
     Bitmapset *computed_with_ = nullptr;
     List *calls_ = NIL;
     List *values_ = NIL;
