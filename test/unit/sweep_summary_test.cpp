@@ -101,6 +101,27 @@ TEST(Summarizer, GivesTheRowsOfThePlainSweep) {
     EXPECT_GT(summarized, 10 * rounds);
 }
 
+// As a join of parts and their supplies gives them: each part's event is in four rows.
+TEST(Summarizer, SumsRowsThatShareAnEvent) {
+    constexpr int kRows = 400;
+    Table r;
+    for (int i = 0; i < kRows; i++)
+        r.push_back({1, "", i, 1000, stored(event(i, 0.1) + "&" + event(kRows + i / 4, 0.01))});
+    Rig rig(Operation::Distinct);
+    rig.setup.may_hide_lineage = rig.setup.may_evaluate = true;
+    const Table rows = rig.run(r, {});
+    ASSERT_EQ(rows.size(), r.size());
+    const auto chance_of_none = [](int supplies) {
+        return 1 - 0.01 * (1 - std::pow(0.9, supplies));
+    };
+    for (int n = 1; n <= kRows; n++) {
+        const int full_parts = n / 4;
+        EXPECT_NEAR(probability::exact(rows[n - 1].lineage, kMemory),
+                    1 - std::pow(chance_of_none(4), full_parts) * chance_of_none(n % 4), 1e-13);
+    }
+    EXPECT_TRUE(lineage::is_event(rows.back().lineage));
+}
+
 TEST(Summarizer, RaisesTheErrorsOfThePlainSweep) {
     Table s;
     for (int i = 0; i < 20; i++)

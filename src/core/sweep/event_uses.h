@@ -1,5 +1,5 @@
-// Which of the valid lineages uses an event. Events are known by a hash of their name; should two
-// collide, their lineages only seem to share one.
+// Which cluster of lineages uses an event. Events are known by a hash of their name; should two
+// collide, their clusters only seem to share one.
 #pragma once
 
 #include <cstdint>
@@ -10,28 +10,34 @@ namespace tpset::sweep {
 
 class EventUses {
   public:
-    static constexpr std::uint32_t kNoTerm = UINT32_MAX;
+    static constexpr std::uint32_t kSeveral = UINT32_MAX;
 
     struct Use {
         std::uint64_t event = 0;
         std::uint32_t occurrences = 0;
-        std::uint32_t only = kNoTerm;  // unless a second term has had the event
+        std::uint32_t only = kSeveral;  // the cluster, unless a second one has had the event
 
         bool is_free() const { return occurrences == 0; }
         std::uint64_t hash() const { return event; }
     };
 
+    // kSeveral also if there is none.
     std::uint32_t only_user(std::uint64_t event) const {
         const Use *use = uses_.find(event, [&](const Use &one) { return one.event == event; });
-        return use != nullptr ? use->only : kNoTerm;
+        return use != nullptr ? use->only : kSeveral;
     }
 
     // Counts an occurrence. The result is valid until the next change.
-    Use &add(std::uint64_t event, std::uint32_t term) {
+    Use &add(std::uint64_t event, std::uint32_t cluster) {
         Use &use = use_of(event);
         if (use.occurrences++ == 0)
-            use = {event, 1, term};
+            use = {event, 1, cluster};
         return use;
+    }
+
+    void hand_over(std::uint64_t event, std::uint32_t from, std::uint32_t to) {
+        if (only_user(event) == from)
+            use_of(event).only = to;
     }
 
     // The event must have an occurrence.

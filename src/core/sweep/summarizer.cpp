@@ -1,19 +1,40 @@
 #include "core/sweep/summarizer.h"
 
-#include "core/base/hash.h"
+#include "core/base/error.h"
 
 namespace tpset::sweep {
 namespace {
 
 using lineage::View;
 
-// Calls visit(hash) for the events in turn, for as long as it returns true.
-template <typename Visit>
-void visit_events(View formula, Pacer &pacer, Visit visit) {
-    for (lineage::Tokens tokens(formula); !tokens.done(); pacer.step()) {
-        const lineage::Token token = tokens.next();
-        if (token.is_event() && !visit(hash_of(token.name)))
-            return;
+Summarizer::Pool &pool_of(const Cluster &cluster) {
+    return static_cast<Summarizer::Pool &>(*cluster.pool);
+}
+
+bool is_in_pool(const ClusterTerm &term) {
+    return term.is_in_pool;
+}
+
+bool has_rows(const ClusterTerm &term) {
+    return term.rows > 0;
+}
+
+// The OR of those terms that pass a test, which is empty if none does. Nothing if they contradict
+// each other on an event's probability: that error is raised if a result row needs them.
+std::optional<View> disjunction_of(const Cluster &cluster, bool (*test)(const ClusterTerm &),
+                                   ByteBuffer &room) {
+    SmallVector<View, 16> formulas;
+    for (const ClusterTerm *term : cluster.terms) {
+        if (test(*term))
+            formulas.push_back(term->formula());
+    }
+    if (formulas.size() < 2)
+        return formulas.empty() ? View() : formulas[0];
+    try {
+        lineage::disjoin_all(formulas.begin(), formulas.size(), room);
+        return room.view();
+    } catch (const Error &) {
+        return std::nullopt;
     }
 }
 
@@ -38,127 +59,20 @@ void Summarizer::start() {
 }
 
 Summarizer::Term *Summarizer::enter(Pool &pool, View formula) {
-    if (Term *equal = find_equal(pool, formula)) {
-        if (equal->rows++ == 0 && equal->is_independent)
-            pool.leaving_--;
-        return equal;
-    }
-
-    Term &term = new_term();
-    term.bytes.reserve(formula.size());
-    term.bytes.truncate(formula.size());
-    copy_bytes(term.bytes.begin(), formula);
-    term.pool = &pool;
-    term.rows = 1;
-    touch(term);
-    add_events(term);
+    Term &term = clusters_.enter(pool, formula);
+    if (!term.is_in_pool)
+        touch(term);
     return &term;
 }
 
 void Summarizer::leave(Term *term) {
-    if (--term->rows > 0)
-        return;
-    term->pool->leaving_ += term->is_independent;
-    touch(*term);
+    clusters_.leave(*term);
+    if (term->rows == 0)
+        touch(*term);
 }
 
-void Summarizer::regroup() {
-    stale_.clear();
-    const auto put_anew = [&](Term &term) {
-        if (term.is_summed || term.named != nullptr) {
-            take_from_pool(term);
-            put_into_pool(term);
-        }
-    };
-    for (Term *term : touched_) {
-        pacer_.step();
-        if (term->is_summed && !term->is_independent)
-            put_anew(*term);
-
-        // A few rows are left as they are, because then their probability is exact to the bit.
-        Pool &pool = *term->pool;
-        const std::size_t staying = pool.independent_.size() - pool.leaving_;
-        if (pool.is_summing_ ? 4 * staying >= least_ : staying < least_)
-            continue;
-        pool.is_summing_ = !pool.is_summing_;
-        for (Term *one : pool.independent_) {
-            pacer_.step();
-            if (one->rows > 0)
-                put_anew(*one);
-        }
-    }
-    renew_stand_ins();
-}
-
-void Summarizer::commit() {
-    stale_.clear();
-    for (Term *term : touched_) {
-        pacer_.step();
-        if (term->rows == 0)
-            discard(*term);
-        else if (!term->is_summed && term->named == nullptr)
-            put_into_pool(*term);
-        term->is_touched = false;
-    }
-    touched_.clear();
-    renew_stand_ins();
-    is_active_ = spare_.size() < terms_.size();
-}
-
-Summarizer::Term &Summarizer::new_term() {
-    if (!spare_.empty()) {
-        Term &term = *spare_.back();
-        spare_.pop_back();
-        return term;
-    }
-    if (terms_.size() == EventUses::kNoTerm)
-        throw std::bad_alloc();
-    terms_.emplace_back();
-    terms_.back().id = static_cast<std::uint32_t>(terms_.size() - 1);
-    return terms_.back();
-}
-
-Summarizer::Term *Summarizer::find_equal(const Pool &pool, View formula) {
-    Term *holder = nullptr;
-    visit_events(formula, pacer_, [&](std::uint64_t event) {
-        if (const std::uint32_t id = uses_.only_user(event); id != EventUses::kNoTerm)
-            holder = &terms_[id];
-        return false;
-    });
-    const bool is_equal =
-        holder != nullptr && holder->pool == &pool && same_bytes(holder->formula(), formula);
-    return is_equal ? holder : nullptr;
-}
-
-void Summarizer::add_events(Term &term) {
-    // A constant must stay in sight, since it changes the form of what it is combined with.
-    term.is_independent = term.formula() != lineage::kTrue && term.formula() != lineage::kFalse;
-    visit_events(term.formula(), pacer_, [&](std::uint64_t event) {
-        EventUses::Use &use = uses_.add(event, term.id);
-        if (use.only == term.id)
-            return true;
-        term.is_independent = false;
-        if (use.only != EventUses::kNoTerm) {
-            Term &other = terms_[std::exchange(use.only, EventUses::kNoTerm)];
-            make_dependent(other);
-            touch(other);
-        }
-        return true;
-    });
-    if (term.is_independent) {
-        term.place = static_cast<std::uint32_t>(term.pool->independent_.size());
-        term.pool->independent_.push_back(&term);
-    }
-}
-
-void Summarizer::discard(Term &term) {
-    take_from_pool(term);
-    make_dependent(term);
-    visit_events(term.formula(), pacer_, [&](std::uint64_t event) {
-        uses_.remove(event);
-        return true;
-    });
-    spare_.push_back(&term);
+bool Summarizer::is_to_be_summed(const Cluster &cluster) {
+    return cluster.is_independent && pool_of(cluster).is_summing_;
 }
 
 void Summarizer::touch(Term &term) {
@@ -166,37 +80,106 @@ void Summarizer::touch(Term &term) {
         touched_.push_back(&term);
 }
 
-void Summarizer::make_dependent(Term &term) {
-    if (!std::exchange(term.is_independent, false))
-        return;
-    Pool &pool = *term.pool;
-    pool.leaving_ -= term.rows == 0;
-    pool.independent_.back()->place = term.place;
-    pool.independent_[term.place] = pool.independent_.back();
-    pool.independent_.pop_back();
-}
-
-void Summarizer::put_into_pool(Term &term) {
-    Pool &pool = *term.pool;
-    const std::optional<Weight> weight =
-        term.is_independent && pool.is_summing_ ? weight_of(term.formula(), setup_) : std::nullopt;
-    if (!weight) {
-        term.named = pool.rows_.add(term.formula());
-        return;
+void Summarizer::regroup() {
+    stale_.clear();
+    for (Cluster *cluster : clusters_.newly_dependent) {
+        if (!cluster->weights.empty())
+            put_anew(*cluster);
+        review(pool_of(*cluster));
     }
-    term.weight = *weight;
-    term.is_summed = true;
-    pool.summed_.add(*weight);
-    mark_stale(pool);
+    clusters_.newly_dependent.clear();
+    for (const Term *term : touched_)
+        review(pool_of(*term->cluster));
+    renew_stand_ins();
 }
 
-void Summarizer::take_from_pool(Term &term) {
-    Pool &pool = *term.pool;
-    if (term.named != nullptr)
-        pool.rows_.remove(std::exchange(term.named, nullptr));
-    if (std::exchange(term.is_summed, false)) {
-        pool.summed_.remove(term.weight);
+// A few rows are left as they are, because then their probability is exact to the bit.
+void Summarizer::review(Pool &pool) {
+    pacer_.step();
+    const std::size_t staying = pool.independent.size() - pool.leaving;
+    if (pool.is_summing_ ? 4 * staying >= least_ : staying < least_)
+        return;
+    pool.is_summing_ = !pool.is_summing_;
+    // From the back, since one that cannot be evaluated leaves the list.
+    for (std::size_t i = pool.independent.size(); i-- > 0;) {
+        if (pool.independent[i]->rows > 0)
+            put_anew(*pool.independent[i]);
+    }
+}
+
+void Summarizer::commit() {
+    stale_.clear();
+    for (const Term *term : touched_) {
+        Cluster &cluster = *term->cluster;
+        if ((is_to_be_summed(cluster) || !cluster.weights.empty()) &&
+            !std::exchange(cluster.is_renewed, true))
+            renew(cluster);
+    }
+    for (Term *term : touched_) {
+        pacer_.step();
+        term->is_touched = term->cluster->is_renewed = false;
+        Disjunction &rows = pool_of(*term->cluster).rows_;
+        if (term->rows == 0) {
+            if (term->named != nullptr)
+                rows.remove(std::exchange(term->named, nullptr));
+            term->is_in_pool = false;
+            clusters_.discard(*term);
+        } else if (!std::exchange(term->is_in_pool, true) && term->cluster->weights.empty()) {
+            term->named = rows.add(term->formula());
+        }
+    }
+    touched_.clear();
+    renew_stand_ins();
+    is_active_ = clusters_.term_count() > 0;
+}
+
+// Terms can come and go and leave the formula as it is: a | b is the same with a as without.
+void Summarizer::renew(Cluster &cluster) {
+    const std::optional<View> before = disjunction_of(cluster, is_in_pool, room_[0]);
+    const std::optional<View> after = disjunction_of(cluster, has_rows, room_[1]);
+    if (before && after && same_bytes(*before, *after))
+        return;
+    take_from_pool(cluster);
+    for (Term *term : cluster.terms)
+        term->is_in_pool = has_rows(*term);
+    put_into_pool(cluster, after);
+}
+
+void Summarizer::put_anew(Cluster &cluster) {
+    take_from_pool(cluster);
+    put_into_pool(cluster, is_to_be_summed(cluster) ? disjunction_of(cluster, is_in_pool, room_[0])
+                                                    : std::nullopt);
+}
+
+// As a part of the stand-in if it has a formula that can be evaluated, and else term by term.
+void Summarizer::put_into_pool(Cluster &cluster, std::optional<View> formula) {
+    Pool &pool = pool_of(cluster);
+    if (formula && formula->empty())
+        return;
+    if (const std::optional<Weight> weight = formula ? weight_of(*formula, setup_) : std::nullopt) {
+        cluster.weights.push_back(*weight);
+        pool.summed_.add(*weight);
+        return mark_stale(pool);
+    }
+    if (pool.is_summing_)
+        clusters_.make_dependent(cluster);
+    for (Term *term : cluster.terms) {
+        pacer_.step();
+        if (term->is_in_pool)
+            term->named = pool.rows_.add(term->formula());
+    }
+}
+
+void Summarizer::take_from_pool(Cluster &cluster) {
+    Pool &pool = pool_of(cluster);
+    for (; !cluster.weights.empty(); cluster.weights.pop_back()) {
+        pool.summed_.remove(cluster.weights.back());
         mark_stale(pool);
+    }
+    for (Term *term : cluster.terms) {
+        pacer_.step();
+        if (term->named != nullptr)
+            pool.rows_.remove(std::exchange(term->named, nullptr));
     }
 }
 
@@ -217,8 +200,8 @@ void Summarizer::renew_stand_ins() {
             const bool is_subtracted = pool->is_used_both_ways
                                            ? pool->summed_.is_likely()
                                            : pool->side_ == kRight && subtracts_;
-            pool->summed_.write_stand_in({pool->side_, serial_++}, is_subtracted, scratch_);
-            pool->stand_in_ = pool->rows_.add(scratch_.view());
+            pool->summed_.write_stand_in({pool->side_, serial_++}, is_subtracted, room_[0]);
+            pool->stand_in_ = pool->rows_.add(room_[0].view());
             stand_ins_++;
         }
     }

@@ -112,7 +112,7 @@ void RowClasses::enter(UncertainRow &row, const Facts &facts) {
 // A row whose lineage is true is part of the measures' bases, and so does no harm.
 bool RowClasses::is_free(const UncertainRow &row) {
     const lineage::View formula = row.lineage.view();
-    if (!row.term->is_independent || row.term->rows > 1)
+    if (!sweep::shares_no_event(*row.term))
         return formula == lineage::kTrue;
     return aggregate::truth_of(formula, sweep_.probability_memory) == aggregate::Truth::Sometimes;
 }
