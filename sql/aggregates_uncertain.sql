@@ -84,7 +84,8 @@ BEGIN
 END $$;
 SELECT pg_temp.runs(condition)
 FROM unnest(ARRAY['max(v) > 50', 'max(v) < 20', 'min(v) < 5 AND max(v) <> 99', 'bool_and(v > 60)', 'max(v::numeric) <= 30.5',
-                  'count(*) FILTER (WHERE v > 10) = 0', 'count(*) > 1']) condition;
+                  'count(*) FILTER (WHERE v > 10) = 0', 'max(now() + v * interval ''1 day'') > now() + ''50 days''',
+                  'count(*) > 1']) condition;
 
 -- Sums past int8
 CREATE TABLE huge (n int8, t int4range, lineage lineage);
