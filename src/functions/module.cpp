@@ -6,6 +6,7 @@
 #include "executor/nodes/fetch_spec.h"
 #include "executor/nodes/lawa_spec.h"
 #include "executor/nodes/rows_spec.h"
+#include "executor/window/spec.h"
 #include "pg/settings.h"
 #include "planner/hooks.h"
 
@@ -20,6 +21,7 @@ void _PG_init() {
     RegisterCustomScanMethods(&tpset::executor::kLawaMethods);
     RegisterCustomScanMethods(&tpset::executor::kSortMethods);
     RegisterCustomScanMethods(&tpset::executor::kAggregateMethods);
+    RegisterCustomScanMethods(&tpset::executor::kWindowMethods);
     RegisterCustomScanMethods(&tpset::executor::kFetchMethods);
     RegisterCustomScanMethods(&tpset::executor::kRowsMethods);
     RegisterCustomScanMethods(&tpset::executor::kBucketsMethods);

@@ -16,6 +16,7 @@ struct Demand {
     const Bitmapset *outputs;
     bool duplicates_count = true;
     RoleColumns roles = {};  // those that it may build, as a subquery in FROM
+    List **order = nullptr;  // if it matters: gets the query's SortKeys, over the rows' bag
 };
 
 // The query must have symbols in the place of any outer query's columns.

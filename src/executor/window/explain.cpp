@@ -68,14 +68,14 @@ void explain_windows(const CustomScan *plan, const WindowsSpec &spec, const Layo
         const char *value = deparse_expression(pg::nth<Node>(values, i), context, true, false);
         if (argument.use == WindowArgument::Probability)
             demands = lappend(demands, psprintf("p >= %s", value));
+        else if (argument.use == WindowArgument::Likeliest)
+            demands = lappend(demands, psprintf("ORDER BY p DESC LIMIT %s", value));
         else if (argument.use <= WindowArgument::Limit)
             tests = lappend(tests, psprintf("%s %s", kTests[argument.use], value));
         else if (argument.use <= WindowArgument::Above)
             tests = lappend(tests, psprintf("%s %s %s", name_of(window, argument.rank),
                                             kTests[argument.use], value));
     }
-    if (const int likeliest = spec.demand != NIL ? unpack<DemandSpec>(spec.demand).likeliest : 0)
-        demands = lappend(demands, psprintf("the likeliest %d", likeliest));
     if (tests != NIL)
         ExplainPropertyList("Keep", tests, out);
     if (demands != NIL)

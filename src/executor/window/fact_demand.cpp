@@ -16,7 +16,6 @@ FactDemand::FactDemand(const DemandSpec &spec, const RowReader &reader, TupleDes
       scratch_(
           AllocSetContextCreate(CurrentMemoryContext, "TPWindow facts", ALLOCSET_SMALL_SIZES)) {
     facts_have_rank = spec.facts_have_rank;
-    likeliest = spec.likeliest;
     for (const int fact : pg::each<int>(spec.facts)) {
         const int column = list_nth_int(reader.layout().facts, fact);
         const FormData_pg_attribute *attribute = TupleDescAttr(tuple, column - 1);
@@ -28,10 +27,19 @@ FactDemand::FactDemand(const DemandSpec &spec, const RowReader &reader, TupleDes
     }
 }
 
-// A NULL or a NaN is left to the filter that it comes from.
-void FactDemand::require(NullableDatum probability) {
-    if (!probability.isnull && DatumGetFloat8(probability.value) > least_probability)
-        least_probability = DatumGetFloat8(probability.value);
+void FactDemand::forget() {
+    least_probability = 0;
+    likeliest = 0;
+}
+
+// A value that makes no sense is left to the clause that it comes from.
+void FactDemand::require(WindowArgument::Use use, NullableDatum value) {
+    constexpr double kMostLikeliest = 1e6;
+    const double number = value.isnull ? 0 : DatumGetFloat8(value.value);
+    if (use == WindowArgument::Probability && number > least_probability)
+        least_probability = number;
+    if (use == WindowArgument::Likeliest && number > 0 && number <= kMostLikeliest)
+        likeliest = static_cast<size_t>(number);
 }
 
 uint64 FactDemand::hash_of_fact(Bytes facts) {

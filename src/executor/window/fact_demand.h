@@ -11,8 +11,9 @@ class FactDemand final : public window::Demand {
     // Server side. The reader's tuples have this type.
     FactDemand(const DemandSpec &spec, const RowReader &reader, TupleDesc tuple);
 
-    // Server side. No row needs to be less likely than this float8.
-    void require(NullableDatum probability);
+    // Server side. The value is a float8.
+    void forget();
+    void require(WindowArgument::Use use, NullableDatum value);
 
     // Core side.
     uint64 hash_of_fact(Bytes facts) override;

@@ -119,14 +119,14 @@ class WindowNode final : public SweepNode {
                 prepared_[i].ranks[rank].places = {};
         }
         if (demand_ != nullptr)
-            demand_->least_probability = 0;
+            demand_->forget();
         int64 skipped = 0;
         for (int i = 0; i < list_length(own_.arguments); i++) {
             const auto argument = unpack<WindowArgument>(pg::nth<List>(own_.arguments, i));
             const NullableDatum value = evaluate_argument(i);
             const Prepared &window = prepared_[argument.window];
-            if (argument.use == WindowArgument::Probability)
-                demand_->require(value);
+            if (argument.use >= WindowArgument::Probability)
+                demand_->require(argument.use, value);
             else if (window.stock != nullptr)
                 window.stock->set_offset(argument.use, value);
             else

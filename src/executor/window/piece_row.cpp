@@ -4,7 +4,6 @@
 #include "pg/settings.h"
 
 extern "C" {
-#include "catalog/pg_type.h"
 #include "utils/memutils.h"
 }
 
@@ -41,7 +40,7 @@ bool PieceRow::store(const window::Piece &piece) {
     ExecClearTuple(slot_);
     int column = 0;
     for (const int source : pg::each<int>(sources_)) {
-        slot_->tts_values[column] = source >= 0 ? values_[source] : role_of(source, column, piece);
+        slot_->tts_values[column] = source >= 0 ? values_[source] : role_of(source, piece);
         slot_->tts_isnull[column++] = source >= 0 ? nulls_[source] : source == kComputed;
     }
     ExecStoreVirtualTuple(slot_);
@@ -73,7 +72,7 @@ void PieceRow::read_values(Bytes bytes) {
     Assert(from == bytes.data() + bytes.size());
 }
 
-Datum PieceRow::role_of(int source, int column, const window::Piece &piece) const {
+Datum PieceRow::role_of(int source, const window::Piece &piece) const {
     if (source == kTime)
         return reader_->time.write(piece.lower, piece.upper);
     if (source == kLineage)
@@ -81,11 +80,8 @@ Datum PieceRow::role_of(int source, int column, const window::Piece &piece) cons
                                        piece.lineage);
     if (source != kProbability)
         return 0;
-    const double p = pg::in_core(
-        [&] { return probability::exact(piece.lineage, settings::probability_bytes()); });
-    return TupleDescAttr(slot_->tts_tupleDescriptor, column)->atttypid == FLOAT4OID
-               ? Float4GetDatum(static_cast<float4>(p))
-               : Float8GetDatum(p);
+    return Float8GetDatum(pg::in_core(
+        [&] { return probability::exact(piece.lineage, settings::probability_bytes()); }));
 }
 
 }  // namespace tpset::executor

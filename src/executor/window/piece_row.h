@@ -22,7 +22,7 @@ class PieceRow {
   private:
     void read_keys(const sweep::Group &group);
     void read_values(Bytes bytes);
-    Datum role_of(int source, int column, const window::Piece &piece) const;
+    Datum role_of(int source, const window::Piece &piece) const;
 
     TupleTableSlot *slot_ = nullptr;
     List *sources_ = NIL;

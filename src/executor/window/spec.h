@@ -67,6 +67,7 @@ struct WindowArgument {
         FrameStart,
         FrameEnd,
         Probability,  // that a row of the statement must reach
+        Likeliest,    // how many rows it keeps, in the order of p DESC
     };
 
     Use use;
@@ -83,11 +84,10 @@ struct WindowArgument {
 struct DemandSpec {
     List *facts;  // those that the result's facts are known to have, from 0
     bool facts_have_rank;
-    int likeliest;
 
     template <typename Visit>
     void fields(Visit visit) {
-        visit(facts), visit(facts_have_rank), visit(likeliest);
+        visit(facts), visit(facts_have_rank);
     }
 };
 
