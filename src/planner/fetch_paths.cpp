@@ -62,8 +62,11 @@ class Request {
     void add_columns(const List *expressions) {
         for (Var *var :
              pg::each<Var>(pull_var_clause(pg::as_node(expressions), PVC_RECURSE_PLACEHOLDERS))) {
-            if (static_cast<Index>(var->varno) == rel_->relid &&
-                tlist_member(pg::as_expr(var), scan_columns) == nullptr)
+            if (static_cast<Index>(var->varno) != rel_->relid)
+                continue;
+            if (var->varattno < 1 || var->varattno > list_length(offered_))
+                elog(ERROR, "TPFetch has no column %d", var->varattno);
+            if (tlist_member(pg::as_expr(var), scan_columns) == nullptr)
                 add(pg::copy_of(var), over_query(var), column_at(offered_, var->varattno)->resname);
         }
     }

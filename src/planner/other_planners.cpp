@@ -16,8 +16,21 @@ extern "C" {
 namespace tpset::planner {
 namespace {
 
+// The plan as text, without its estimates. Those follow the size of a table, and its indexes' ends.
 char *plan_text(const PlannedStmt *plan) {
-    return nodeToString(pg::list_of({plan->planTree, plan->subplans, plan->rtable}));
+    char *text = nodeToString(pg::list_of({plan->planTree, plan->subplans, plan->rtable}));
+    char *kept = text;
+    for (const char *from = text; *from != '\0';) {
+        for (const char *field :
+             {":startup_cost ", ":total_cost ", ":per_call_cost ", ":plan_rows ", ":plan_width ",
+              ":rows_total ", ":numGroups ", ":est_entries "}) {
+            if (*from == ':' && strncmp(from, field, strlen(field)) == 0)
+                from += strlen(field) + strcspn(from + strlen(field), " }");
+        }
+        *kept++ = *from++;
+    }
+    *kept = '\0';
+    return text;
 }
 
 bool is_special(const Query *query) {
@@ -27,8 +40,13 @@ bool is_special(const Query *query) {
         return symbol != 0 ? make_parameter(PG_UINT16_MAX + symbol, node) : nullptr;
     });
     const char *text = "operand of a tp_ call";
-    const char *hooked = plan_text(::planner(pg::copy_of(open), text, 0, nullptr));
-    return strcmp(hooked, plan_text(standard_planner(pg::copy_of(open), text, 0, nullptr))) != 0;
+    const auto plan_by = [&](planner_hook_type planner) {
+        return plan_text(planner(pg::copy_of(open), text, 0, nullptr));
+    };
+    // A table that grows can change a plan, too. But then it has not changed back.
+    const char *before = plan_by(standard_planner);
+    const char *hooked = plan_by(::planner);
+    return strcmp(hooked, before) != 0 && strcmp(hooked, plan_by(standard_planner)) != 0;
 }
 
 class Router {
@@ -64,6 +82,16 @@ class Router {
         return !citus_only_ && is_special(query) ? fetch(query, false) : query;
     }
 
+    // A statement that changes or locks rows keeps the whole row of each other item in its FROM,
+    // which TPFetch cannot give.
+    Query *route_statement(Query *statement) {
+        pg::for_each_query(statement, [&](const Query *query, int /*depth*/) {
+            keeps_rows_ |= query->rowMarks != NIL ||
+                           (query->commandType != CMD_SELECT && query->commandType != CMD_INSERT);
+        });
+        return route_parts(statement);
+    }
+
     bool fetches() const { return fetches_; }
 
     Query *route_parts(Query *query) {
@@ -97,7 +125,13 @@ class Router {
 
     Query *fetch(Query *query, bool is_remote) {
         fetches_ = true;
-        return fetching(algebra_.extension, query, is_remote);
+        Query *reader = fetching(algebra_.extension, query, is_remote);
+        if (!keeps_rows_)
+            return reader;
+        // The barrier keeps the function out of the statement's FROM, and lets plain filters in.
+        Query *outer = select_all(reader, "fetched");
+        rt_fetch(1, outer->rtable)->security_barrier = true;
+        return outer;
     }
 
     Query *fetched_from_shards(Query *query) {
@@ -158,6 +192,7 @@ class Router {
     PlannerInfo *root_;
     Lowered &algebra_;
     bool citus_only_;
+    bool keeps_rows_ = false;
     bool fetches_ = false;
 };
 
@@ -217,7 +252,7 @@ bool set_shardwise_paths(PlannerInfo *root, RelOptInfo *rel, const Algebra &give
 }
 
 Query *without_citus_tables(PlannerInfo *root, Lowered &host, Query *statement) {
-    return Router(root, host, true).route_parts(statement);
+    return Router(root, host, true).route_statement(statement);
 }
 
 }  // namespace tpset::planner

@@ -3,8 +3,8 @@
 // So those tables, or the queries around them, are read through TPFetch instead.
 //
 // Citus's catalog says which tables are its own. For any other hook, a query is special if
-// planner() and standard_planner() make different plans for it. A hook that only watches thus
-// changes no plan.
+// planner() and standard_planner() make different plans for it, estimates aside. A hook that only
+// watches thus changes no plan.
 #pragma once
 
 #include "planner/bind.h"

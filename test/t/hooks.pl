@@ -76,4 +76,13 @@ my $parallel = 'SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0; SET mi
 my $plan = $node->safe_psql('postgres', "$parallel EXPLAIN SELECT count(*) FROM tp_union(NULL::r, NULL::s)");
 ok($plan =~ /Gather/ && $plan !~ /TPFetch/, 'tables that the hooks leave alone are planned as ever');
 
+# The planner calls this function, so the table grows from one plan to the next.
+$node->safe_psql('postgres', <<'SQL');
+CREATE TABLE growing AS TABLE r;
+CREATE FUNCTION add_rows() RETURNS int LANGUAGE sql AS 'INSERT INTO growing TABLE r; SELECT 9';
+CREATE FUNCTION nine() RETURNS int LANGUAGE plpgsql IMMUTABLE AS 'BEGIN RETURN add_rows(); END';
+SQL
+unlike($node->safe_psql('postgres', q{EXPLAIN SELECT * FROM tp_union(NULL::s, 'SELECT * FROM growing WHERE k < nine()')}),
+	qr/TPFetch/, 'also while rows are being inserted');
+
 done_testing();

@@ -17,6 +17,7 @@ extern "C" {
 #include "rewrite/rewriteHandler.h"
 #include "tcop/tcopprot.h"
 #include "utils/datum.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -71,6 +72,19 @@ void end_statement(Fetch &fetch) {
     }
 }
 
+// Citus prints a query's values as the session would, and the workers have settings of their own.
+// Returns the level to give to AtEOXact_GUC().
+int print_values_portably() {
+    const int level = NewGUCNestLevel();
+    const auto set = [](const char *name, const char *value) {
+        set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
+    };
+    set("datestyle", "ISO");
+    set("intervalstyle", "postgres");
+    set("extra_float_digits", "3");
+    return level;
+}
+
 void run(Fetch &fetch) {
     const EState *outer = fetch.base.ss.ps.state;
     const int explain_only = outer->es_top_eflags & EXEC_FLAG_EXPLAIN_ONLY;
@@ -78,6 +92,7 @@ void run(Fetch &fetch) {
     PushActiveSnapshot(outer->es_snapshot);
 
     Query *query = with_constants(fetch);
+    const int settings = fetch.spec.is_remote ? print_values_portably() : 0;
     AcquireRewriteLocks(query, true, false);
     PlannedStmt *plan = pg_plan_query(query, kQueryText, CURSOR_OPT_PARALLEL_OK, nullptr);
 
@@ -96,6 +111,8 @@ void run(Fetch &fetch) {
             end_statement(fetch);
     }
 
+    if (settings != 0)
+        AtEOXact_GUC(true, settings);
     PopActiveSnapshot();
     MemoryContextSwitchTo(caller);
 }

@@ -109,7 +109,8 @@ class Translator {
                 return nullptr;
         }
         Query *written = write_sweep(host_.extension, sweep, operands);
-        if (written == nullptr)
+        // Only the lack of Citus's tables tells a worker that the sweep is its own to run.
+        if (written == nullptr || !has_table(written))
             return nullptr;
 
         Query *query = select_all(written, sweep->name);
@@ -218,8 +219,8 @@ std::optional<Call> first_call(const RangeTblEntry *entry) {
     return std::nullopt;
 }
 
-std::optional<Call> first_call(const Query *query) {
-    for (const RangeTblEntry *entry : pg::each<RangeTblEntry>(entries_in(query))) {
+std::optional<Call> first_call(const void *tree) {
+    for (const RangeTblEntry *entry : pg::each<RangeTblEntry>(entries_in(tree))) {
         if (const std::optional<Call> call = first_call(entry))
             return call;
     }

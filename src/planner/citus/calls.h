@@ -19,8 +19,8 @@ Query *operand_query(PlannerInfo *root, Lowered &host, const Operand &operand);
 // With a subquery in the place of each call and each reference to a sweep.
 Query *without_calls(PlannerInfo *root, Lowered &host, const Query *query);
 
-// A call in the FROM of a query, or of any query in it.
-std::optional<analyzer::Call> first_call(const Query *query);
+// A call in the FROM of any query in a tree.
+std::optional<analyzer::Call> first_call(const void *tree);
 std::optional<analyzer::Call> first_call(const RangeTblEntry *entry);
 
 // A copy in which each view of tp_create_view has a pointer to its query, so that no other planner

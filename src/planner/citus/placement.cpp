@@ -21,6 +21,7 @@ struct Items {
     int colocation;
     bool is_split;
     List *keys;  // Vars
+    bool pads_keys = false;
 
     bool has_key(const Node *value) const {
         const auto *var = reinterpret_cast<const Var *>(value);
@@ -53,7 +54,7 @@ bool lie_together(const Items &a, const Items &b, const List *conditions) {
 
 Items joined(const Items &a, const Items &b) {
     return {std::max(a.colocation, b.colocation), a.is_split || b.is_split,
-            list_concat_copy(a.keys, b.keys)};
+            list_concat_copy(a.keys, b.keys), a.pads_keys || b.pads_keys};
 }
 
 std::optional<Items> items_of(const Query *query, const Node *item);
@@ -73,7 +74,7 @@ std::optional<Items> entry_items(const RangeTblEntry *entry, int number) {
         const std::optional<Placement> inner = placement_of(entry->subquery);
         if (!inner || (entry->lateral && contain_vars_of_level(pg::as_node(entry->subquery), 1)))
             return std::nullopt;
-        Items items = {inner->colocation, inner->is_split, NIL};
+        Items items = {inner->colocation, inner->is_split, NIL, inner->pads_keys};
         for (int column = 0; (column = bms_next_member(inner->keys, column)) > 0;)
             items.keys = lappend(items.keys, key(column));
         return items;
@@ -134,6 +135,7 @@ std::optional<Items> outer_join_items(const Query *query, const JoinExpr *join) 
         (kept->is_split != padded->is_split && (keeps_both || padded->is_split)))
         return std::nullopt;
     Items items = joined(*kept, *padded);
+    items.pads_keys |= padded->is_split;
     items.keys = keeps_both ? NIL : kept->keys;
     return items;
 }
@@ -164,6 +166,19 @@ const Node *ungrouped(const Query *query, const Node *value) {
                : value;
 }
 
+// Before PostgreSQL 17, Citus refuses an outer join that such a condition has made needless.
+bool has_outer_join_and_constant_condition(const Query *query) {
+    bool has_outer_join = false;
+    for (const RangeTblEntry *entry : pg::each<RangeTblEntry>(query->rtable))
+        has_outer_join |= entry->rtekind == RTE_JOIN && entry->jointype != JOIN_INNER;
+    for (Node *condition :
+         pg::each<Node>(has_outer_join ? algebra::conjuncts_of(query->jointree->quals) : NIL)) {
+        if (!contain_var_clause(eval_const_expressions(nullptr, condition)))
+            return true;
+    }
+    return false;
+}
+
 // Apart from the items in its FROM.
 bool is_shippable(const Query *query) {
     CHECK_FOR_INTERRUPTS();
@@ -173,7 +188,7 @@ bool is_shippable(const Query *query) {
             return false;
     }
     return query->commandType == CMD_SELECT && query->cteList == NIL && query->rowMarks == NIL &&
-           query->groupingSets == NIL &&
+           query->groupingSets == NIL && !has_outer_join_and_constant_condition(query) &&
            runs_anywhere(
                pg::list_of({query->targetList, query->jointree, query->windowClause,
                             query->limitCount, query->limitOffset, grouped_expressions(query)})) &&
@@ -182,6 +197,25 @@ bool is_shippable(const Query *query) {
 
 std::optional<Items> from_items(const Query *query) {
     return is_shippable(query) ? items_of(query, pg::as_node(query->jointree)) : std::nullopt;
+}
+
+bool is_key(const Query *query, const Items &from, const TargetEntry *column) {
+    return from.has_key(ungrouped(query, pg::as_node(column->expr)));
+}
+
+// Those of GROUP BY, DISTINCT and windows.
+bool groups_lie_together(const Query *query, const Items &from) {
+    const auto has_key = [&](const List *clauses) {
+        bool found = !from.is_split;
+        for (SortGroupClause *clause : pg::each<SortGroupClause>(clauses))
+            found |= is_key(query, from, get_sortgroupclause_tle(clause, query->targetList));
+        return found;
+    };
+    bool together = (query->groupClause == NIL || has_key(query->groupClause)) &&
+                    (query->distinctClause == NIL || has_key(query->distinctClause));
+    for (const WindowClause *window : pg::each<WindowClause>(query->windowClause))
+        together &= has_key(window->partitionClause);
+    return together;
 }
 
 // A row without a named type cannot be read back.
@@ -205,7 +239,8 @@ std::optional<Placement> set_placement(const Query *query, const Node *operation
     if (!left || !right || left->colocation != right->colocation)
         return std::nullopt;
     const Placement both = {left->colocation, left->is_split,
-                            bms_intersect(left->keys, right->keys)};
+                            bms_intersect(left->keys, right->keys),
+                            left->pads_keys || right->pads_keys};
     if (both.is_split && (set->op != SETOP_UNION || bms_is_empty(both.keys)))
         return std::nullopt;
     return both;
@@ -225,26 +260,14 @@ std::optional<Placement> placement_of(const Query *query) {
     if (query->setOperations != nullptr)
         return set_placement(query, query->setOperations);
 
-    const auto is_key = [&](const TargetEntry *column) {
-        return from->has_key(ungrouped(query, pg::as_node(column->expr)));
-    };
-    const auto stays_in_shard = [&](const List *clauses) {
-        bool found = !from->is_split;
-        for (SortGroupClause *clause : pg::each<SortGroupClause>(clauses))
-            found |= is_key(get_sortgroupclause_tle(clause, query->targetList));
-        return found;
-    };
     const bool groups = query->hasAggs || query->groupClause != NIL || query->havingQual != nullptr;
-    bool stays = (!groups || stays_in_shard(query->groupClause)) &&
-                 (query->distinctClause == NIL || stays_in_shard(query->distinctClause));
-    for (const WindowClause *window : pg::each<WindowClause>(query->windowClause))
-        stays &= stays_in_shard(window->partitionClause);
-    if (!stays)
+    if (!groups_lie_together(query, *from) ||
+        (groups && query->groupClause == NIL && from->is_split))
         return std::nullopt;
 
-    Placement placement = {from->colocation, from->is_split, nullptr};
+    Placement placement = {from->colocation, from->is_split, nullptr, from->pads_keys};
     for (const TargetEntry *column : pg::each<TargetEntry>(query->targetList)) {
-        if (!column->resjunk && is_key(column))
+        if (!column->resjunk && is_key(query, *from, column))
             placement.keys = bms_add_member(placement.keys, column->resno);
     }
     return placement;
@@ -257,8 +280,10 @@ bool can_fetch(const Query *query) {
 bool can_plan(const Query *statement) {
     if (!has_table(statement) || !can_send(statement))
         return false;
-    if (statement->setOperations == nullptr && from_items(statement))
-        return true;
+    // Citus groups shard by shard on a distribution column, even where an outer join made it NULL.
+    if (const std::optional<Items> from =
+            statement->setOperations == nullptr ? from_items(statement) : std::nullopt)
+        return !from->pads_keys || groups_lie_together(statement, *from);
     // Citus runs a lone subquery first, and then the rest on one node. That forgets its order.
     const RangeTblEntry *only =
         list_length(statement->jointree->fromlist) == 1 &&

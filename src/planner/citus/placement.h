@@ -12,6 +12,7 @@ struct Placement {
     int colocation;   // of its distributed tables; 0 if every node has all that it reads
     bool is_split;    // whether each shard has only a part of the rows
     Bitmapset *keys;  // the columns that hold the distribution column's value, and are never NULL
+    bool pads_keys;   // an outer join in it makes some distribution column NULL
 };
 
 // For a query that runs on each shard by itself.

@@ -2,6 +2,7 @@
 
 #include "planner/citus/calls.h"
 #include "planner/citus/catalog.h"
+#include "planner/citus/fence.h"
 #include "planner/citus/placement.h"
 #include "planner/citus/shipping.h"
 #include "planner/other_planners.h"
@@ -9,9 +10,8 @@
 #include "planner/subqueries.h"
 
 extern "C" {
-#include "catalog/pg_am.h"
+#include "optimizer/optimizer.h"
 #include "optimizer/planmain.h"
-#include "storage/lmgr.h"
 }
 
 namespace tpset::planner::citus {
@@ -68,35 +68,47 @@ bool is_parameter(Node *node) {
     return IsA(node, Param) && castNode(Param, node)->paramkind == PARAM_EXTERN;
 }
 
-// The SELECT of an INSERT ... SELECT into one of Citus's tables, or the statement itself.
-Query **reading_part(Query **statement) {
-    const Query *query = *statement;
-    const List *from = query->jointree->fromlist;
-    if (query->commandType != CMD_INSERT || query->cteList != NIL || list_length(from) != 1 ||
-        !IsA(linitial(from), RangeTblRef) ||
-        !table_of(rt_fetch(query->resultRelation, query->rtable)))
-        return statement;
-    RangeTblEntry *source = rt_fetch(pg::nth<RangeTblRef>(from, 0)->rtindex, query->rtable);
-    return source->rtekind == RTE_SUBQUERY ? &source->subquery : statement;
+// Whether the workers will read the statement's values as they are meant. Citus prints them in the
+// session's style, and has no generic plans.
+bool can_send_values(const Query *statement, const Hidden &hidden) {
+    return prints_portably(statement) &&
+           (hidden.root->glob->boundParams != nullptr || !pg::any_node(statement, is_parameter));
+}
+
+// The subquery whose rows an INSERT or MERGE puts into one of Citus's tables, or nullptr. A call in
+// that place is made a subquery.
+RangeTblEntry *source_of(Query *statement) {
+    const List *from = statement->jointree->fromlist;
+    if ((statement->commandType != CMD_INSERT && statement->commandType != CMD_MERGE) ||
+        list_length(from) != 1 || !IsA(linitial(from), RangeTblRef) ||
+        !table_of(rt_fetch(statement->resultRelation, statement->rtable)))
+        return nullptr;
+    const int number = pg::nth<RangeTblRef>(from, 0)->rtindex;
+    RangeTblEntry *source = rt_fetch(number, statement->rtable);
+    if (first_call(source))
+        *source = *entry_instead_of(source, query_over_call(statement, number));
+    return source->rtekind == RTE_SUBQUERY ? source : nullptr;
 }
 
 Query *pushed_down(const Query *statement, Hidden &hidden) {
-    // Citus has no generic plans.
-    if (hidden.root->glob->boundParams == nullptr && pg::any_node(statement, is_parameter))
+    if (statement->cteList != NIL)
         return nullptr;
     Query *whole = pg::copy_of(statement);
-    Query **reading = reading_part(&whole);
-    if ((*reading)->commandType != CMD_SELECT)
+    RangeTblEntry *source = source_of(whole);
+    Query *&reading = source != nullptr ? source->subquery : whole;
+    if (reading->commandType != CMD_SELECT)
         return nullptr;
     Lowered calls = hidden.calls;
-    Query *shards = without_calls(hidden.root, calls, *reading);
-    if (shards == nullptr || !can_plan(shards) || !may_all_execute(calls.functions))
+    reading = without_calls(hidden.root, calls, reading);
+    if (reading == nullptr || !can_plan(reading) || !may_all_execute(calls.functions))
         return nullptr;
-    *reading = for_deparsing(shards);
-    if (first_call(whole))
+    // For a default such as now(), Citus evaluates all of a change that reads no column. That
+    // would include a sweep's marks.
+    if (first_call(whole) || !can_send_values(whole, hidden) ||
+        (source != nullptr && contain_mutable_functions(pg::as_node(whole))))
         return nullptr;
     hidden.calls = calls;
-    return whole;
+    return for_deparsing(whole);
 }
 
 struct Uses {
@@ -104,13 +116,6 @@ struct Uses {
     bool writes;         // or locks rows of one of Citus's tables
     bool has_open_call;  // whose arguments come from the statement's tables
 };
-
-// SELECT * FROM the call, one level down.
-Query *query_over_call(const Query *query, int number) {
-    Query *call = query_over_entry(query, number);
-    IncrementVarSublevelsUp(pg::as_node(rt_fetch(1, call->rtable)->functions), 1, 0);
-    return call;
-}
 
 Uses uses_of(Query *statement) {
     Uses uses = {};
@@ -129,32 +134,39 @@ Uses uses_of(Query *statement) {
     return uses;
 }
 
-// Any would do, and it need not be in FROM. A change to a table of one shard is sent there whole,
-// local tables and all, unless one of those is a materialized view.
-RangeTblEntry *local_table() {
-    LockRelationOid(AccessMethodRelationId, AccessShareLock);
-    RangeTblEntry *entry = unread_table(AccessMethodRelationId);
-    entry->relkind = RELKIND_MATVIEW;
-    return entry;
+bool can_plan_around_calls(const Query *statement, const Hidden &hidden) {
+    const Query *rest = with_calls_done(statement);
+    return can_send_values(rest, hidden) && can_plan(rest);
 }
 
-Query *fenced(Query *statement) {
-    List *queries = NIL;
-    pg::for_each_query(statement,
-                       [&](Query *query, int /*depth*/) { queries = lappend(queries, query); });
-    for (Query *query : pg::each<Query>(queries)) {
-        for (int number = 1; number <= list_length(query->rtable); number++) {
-            const RangeTblEntry *entry = rt_fetch(number, query->rtable);
-            if (!first_call(entry))
-                continue;
-            Query *call = query_over_call(query, number);
-            // Or Citus would wrap it once more, and lose its collations.
-            rt_fetch(1, call->rtable)->lateral = true;
-            call->rtable = lappend(call->rtable, local_table());
-            lfirst(list_nth_cell(query->rtable, number - 1)) = entry_instead_of(entry, call);
-        }
-    }
-    return with_views_packed(for_deparsing(statement));
+// For a statement that changes or locks one of Citus's tables.
+Query *fenced_change(Query *statement, const Uses &uses) {
+    if (statement->commandType == CMD_MERGE)
+        ereport(
+            ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+            errmsg("a MERGE into a table of Citus can only read tp_ calls that run on the workers"),
+            errhint("Store the call's result in a distributed table, and merge from that."));
+    RangeTblEntry *source = source_of(statement);
+    if (source != nullptr)
+        source->subquery = fenced_source(source->subquery);
+    // Citus plans that source by itself, and so its calls will come here again.
+    if (source != nullptr && statement->cteList == NIL &&
+        !first_call(pg::list_of({statement->onConflict, statement->returningList})))
+        return statement;
+    if (uses.has_open_call)
+        ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+                errmsg("a tp_ call cannot take its arguments from a statement that changes or "
+                       "locks a table of Citus"),
+                errhint("Give the call constant arguments and filter its result, or store the "
+                        "result first."));
+    if (!prints_portably(with_calls_done(statement)))
+        ereport(
+            ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+            errmsg(
+                "Citus would send this statement's values in a style that its workers may misread"),
+            errhint(
+                "Set DateStyle to ISO, IntervalStyle to postgres and extra_float_digits to 1."));
+    return with_calls_fenced(statement);
 }
 
 Query *for_citus(const Query *given, Hidden &hidden) {
@@ -165,18 +177,28 @@ Query *for_citus(const Query *given, Hidden &hidden) {
         return statement;
 
     const Uses uses = uses_of(statement);
-    if (!uses.writes && (uses.has_open_call || !uses.reads_shards)) {
+    if (uses.writes) {
+        statement = fenced_change(statement, uses);
+    } else if (uses.reads_shards && !uses.has_open_call &&
+               can_plan_around_calls(statement, hidden)) {
+        statement = with_calls_fenced(statement);
+    } else {
         hidden.calls.queries = pg::list_of({pg::copy_of(statement)});
         return without_citus_tables(hidden.root, hidden.calls, statement);
     }
-    // Citus plans the SELECT of an INSERT by itself, and so it will come here again.
-    if (uses.has_open_call && reading_part(&statement) == &statement)
-        ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-                errmsg("a tp_ call cannot take its arguments from a statement that changes or "
-                       "locks a table of Citus"),
-                errhint("Give the call constant arguments and filter its result, or store the "
-                        "result first."));
-    return fenced(statement);
+    return with_views_packed(for_deparsing(statement));
+}
+
+PlannedStmt *plan_by_citus(Query *query, const char *text, int options, ParamListInfo parameters,
+                           Hidden &hidden) {
+    PlannedStmt *volatile plan = nullptr;
+    Hidden *const outer = std::exchange(being_planned, &hidden);
+    PG_TRY();
+    plan = next_hook(query, text, options, parameters);
+    PG_FINALLY();
+    being_planned = outer;
+    PG_END_TRY();
+    return plan;
 }
 
 PlannedStmt *plan_with_calls(const analyzer::Call &call, const Query *statement, const char *text,
@@ -187,13 +209,7 @@ PlannedStmt *plan_with_calls(const analyzer::Call &call, const Query *statement,
     hidden.calls.extension = {call.expression->funcid};
     Query *query = for_citus(statement, hidden);
 
-    PlannedStmt *volatile plan = nullptr;
-    Hidden *const outer = std::exchange(being_planned, &hidden);
-    PG_TRY();
-    plan = next_hook(query, text, options, parameters);
-    PG_FINALLY();
-    being_planned = outer;
-    PG_END_TRY();
+    PlannedStmt *plan = plan_by_citus(query, text, options, parameters, hidden);
     tell_plan(plan, hidden);
     return plan;
 }

@@ -1,12 +1,11 @@
-// A planner_hook in front of Citus's, for the statement around the calls. There are four cases.
+// A planner_hook in front of Citus's, for the statement around the calls. The first that fits of:
 //
-// - Everything in FROM lies together. The calls become subqueries that Citus pushes down, and with
-//   them the statement's joins, filters and partial aggregates.
-// - The statement names none of Citus's tables outside its calls. It is planned as ever.
-// - It does. Each call is fenced off as a subquery over a local table, which Citus runs on the
-//   coordinator and sends to the shards. Unfenced, it might be sent to a worker as text.
-// - It does, but a call needs values from its rows, or it reads only small tables. Those tables are
-//   fetched, and the statement runs on the coordinator.
+// 1. Everything in FROM lies together. The calls become subqueries that Citus pushes down, and with
+//    them the statement's joins, filters and partial aggregates.
+// 2. The statement names none of Citus's tables outside its calls. It is planned as ever.
+// 3. It changes such a table, or would be case 1 if each call were a reference table. The calls run
+//    on the coordinator, behind a fence (fence.h), and Citus does the rest.
+// 4. Citus's tables are fetched, and the statement runs on the coordinator.
 #pragma once
 
 #include "pg/nodes.h"

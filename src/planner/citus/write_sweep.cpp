@@ -3,6 +3,7 @@
 #include "algebra/equalities.h"
 #include "planner/citus/placement.h"
 #include "planner/citus/shard_format.h"
+#include "planner/citus/shipping.h"
 #include "planner/subqueries.h"
 
 extern "C" {
@@ -70,8 +71,8 @@ class Writer {
     Query *write(Query *const operands[2]) {
         if (!OidIsValid(functions_.mark) || sweep_->node != nullptr ||
             (sweep_->aggregation != nullptr && sweep_->aggregation->keeps_spelling) ||
-            !place(operands) || !choose_keys() || !runs_anywhere(sweep_->condition) ||
-            list_length(sweep_->columns) > kMaxColumns)
+            !place(operands) || !choose_keys() || !can_ship_distances() ||
+            !runs_anywhere(sweep_->condition) || list_length(sweep_->columns) > kMaxColumns)
             return nullptr;
         if (placements_[kLeft].is_split && placements_[kRight].is_split)
             add_union(operands);
@@ -90,6 +91,16 @@ class Writer {
   private:
     // Each is a column of the query several times over.
     static constexpr int kMaxColumns = 500;
+
+    bool can_ship_distances() const {
+        const Oid time = exprType(expression_at(sweep_->columns, sweep_->roles.time));
+        for (const Node *distance :
+             pg::each<Node>(looks_across_time(sweep_->operation) ? sweep_->arguments : NIL)) {
+            if (!can_ship_distance(distance, time))
+                return false;
+        }
+        return true;
+    }
 
     bool place(Query *const operands[2]) {
         for (int side = 0; side < sweep_->operand_count(); side++) {
