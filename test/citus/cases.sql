@@ -21,7 +21,7 @@ SELECT * FROM tp_timeslice(NULL::parted, '[10,30)');
 
 SELECT * FROM tp_episodes(NULL::a, 3);
 
-SELECT * FROM tp_episodes(NULL::named1, interval '2 days');
+SELECT * FROM tp_episodes(NULL::named1, interval '48 hours');
 
 SELECT * FROM tp_union(NULL::odd1, NULL::odd2);
 
@@ -291,3 +291,69 @@ DECLARE c SCROLL CURSOR FOR SELECT k FROM tp_union(NULL::a, NULL::apart) ORDER B
 
 INSERT INTO b VALUES (99, 'new', '[1,2)', 'n:0.5'); DELETE FROM a WHERE k < 20;
 SELECT * FROM either UNION ALL SELECT * FROM tp_union(NULL::b, NULL::apart);
+
+-- The server adds a column for the whole row of each item that a change does not write to.
+
+DELETE FROM loc WHERE k IN (SELECT k FROM ref) AND k IN (SELECT k FROM tp_distinct(NULL::a)); TABLE loc;
+
+UPDATE loc SET x = 'hit' FROM ref, either e WHERE ref.k = loc.k AND e.k = loc.k; TABLE loc;
+
+SELECT * FROM loc JOIN ref USING (k) JOIN tp_distinct(NULL::a) d ON d.k = loc.k AND d.t && loc.t FOR UPDATE OF loc;
+
+MERGE INTO loc USING (SELECT DISTINCT k FROM ref JOIN either USING (k)) e ON loc.k = e.k WHEN MATCHED THEN DELETE; TABLE loc;
+
+-- A call that reads no table.
+
+SELECT count(*) FROM a JOIN tp_except('SELECT int4range(1, 21)', 'SELECT int4range(5, 17)') c (t int4range) ON a.t && c.t;
+
+-- The session's settings are not the workers'.
+
+SET LOCAL timezone = 'America/New_York'; SELECT * FROM tp_episodes('SELECT k, t FROM long_day', '1 day') e (k int, t tstzrange);
+
+SET LOCAL datestyle = 'SQL, DMY'; SELECT * FROM tp_timeslice(NULL::za, '2024-11-03 12:00');
+
+SET LOCAL intervalstyle = sql_standard; SELECT * FROM tp_distinct(NULL::za) WHERE lower(t) - upper(t) < interval '-1 day -2 hours';
+
+SET LOCAL extra_float_digits = -14; SELECT k, t FROM either WHERE k / 7.0::float8 > 2.14::float8;
+
+SET LOCAL extra_float_digits = -14; SELECT k, t, (k / 7.0::float8)::text FROM either;
+
+SET LOCAL timezone = 'Asia/Kolkata'; DELETE FROM keys WHERE k IN (SELECT k FROM tp_distinct(NULL::za) WHERE extract(hour FROM lower(t)) = 5); TABLE keys;
+
+SET LOCAL timezone = 'Asia/Kolkata'; SELECT k, extract(hour FROM lower(d.t)) FROM keys JOIN tp_distinct(NULL::zloc) d USING (k);
+
+-- Collations stay as strong as they were, and do not pick shards.
+
+SELECT * FROM tp_distinct('SELECT k, x COLLATE "und-x-icu", upper(x) COLLATE "und-x-icu", t FROM a') d (k int, x text, y text COLLATE "und-x-icu", t int4range)
+WHERE x < y AND now() > '2000-01-01';
+
+SELECT x < y, count(*) FROM tp_distinct('SELECT k, x COLLATE "und-x-icu", upper(x) COLLATE "und-x-icu", t FROM a') d (k int, x text, y text COLLATE "und-x-icu", t int4range) GROUP BY 1;
+
+SELECT * FROM tp_union(NULL::named1, NULL::named2) WHERE name = 'N9' COLLATE caseless;
+
+SELECT * FROM tp_distinct($$SELECT * FROM named1 WHERE name IN ('N7', 'N8' COLLATE caseless)$$) d (name varchar, t tstzrange, lineage lineage);
+
+-- A call sees nothing that its own statement writes.
+
+WITH gone AS (DELETE FROM a) INSERT INTO a SELECT * FROM tp_distinct(NULL::a); TABLE a;
+
+WITH gone AS (DELETE FROM b RETURNING k) SELECT (SELECT count(*) FROM gone), (SELECT count(*) FROM either);
+
+INSERT INTO a SELECT s.* FROM generate_series(1, 5) g, tp_timeslice(NULL::a, g) s; TABLE a;
+
+-- Citus evaluates what is constant, and puts NULLs in the place of a table that it has ruled out.
+
+SELECT count(*) FROM tp_query('SELECT k FROM a JOIN b USING (k) WHERE k = $1', NULL::int) AS (k int, t int4range, p float8);
+
+ALTER TABLE sink ADD made timestamptz DEFAULT now();
+INSERT INTO sink SELECT * FROM tp_semi_join(NULL::a, NULL::ref, 'true'); SELECT k, x, t, lineage FROM sink;
+
+-- Statements that Citus would refuse, or get wrong, with the call's rows in its place.
+
+SELECT count(*) FROM tp_distinct(NULL::a) e WHERE EXISTS (SELECT FROM b WHERE b.k = e.k);
+
+SELECT y.k, count(*) FROM tp_distinct(NULL::a) x LEFT JOIN tp_distinct(NULL::b) y USING (k) GROUP BY y.k;
+
+SELECT DISTINCT b.k FROM either e LEFT JOIN b USING (k);
+
+SELECT count(*) FROM either e RIGHT JOIN b USING (k) WHERE e.k = NULL;

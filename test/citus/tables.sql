@@ -5,6 +5,7 @@ CREATE SCHEMA here;
 CREATE SCHEMA there;
 CREATE DOMAIN public.positive AS int CHECK (VALUE > 0);
 CREATE TYPE public.mood AS ENUM ('sad', 'fine', 'glad');
+CREATE COLLATION public.caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
 
 SET search_path = here, public;
 CREATE TABLE a AS
@@ -32,6 +33,11 @@ INSERT INTO odd2 SELECT k + 1, (enum_range(NULL::mood))[k % 4], x, numrange(lowe
 CREATE TABLE named1 AS SELECT ('n' || k)::varchar(8) AS name, tstzrange(to_timestamp(lower(t) * 86400), to_timestamp(upper(t) * 86400)) AS t, lineage FROM a;
 CREATE TABLE named2 AS SELECT ('n' || k)::varchar(8) AS name, tstzrange(to_timestamp(lower(t) * 86400), to_timestamp(upper(t) * 86400)) AS t, lineage FROM b;
 CREATE TABLE parted AS TABLE b;
+CREATE TABLE long_day AS
+    SELECT 1 AS k, unnest('{"[2024-11-02 15:00Z,2024-11-02 16:00Z)", "[2024-11-03 17:00Z,2024-11-03 18:00Z)"}'::tstzrange[]) AS t;
+-- Steps of 5 hours from 30 October 2024. New York's clocks go back on 3 November.
+SELECT format($$CREATE TABLE z%s AS SELECT k, x, tstzrange(to_timestamp(1730246400 + lower(t) * 18000), to_timestamp(1730246400 + upper(t) * 18000)) AS t, lineage FROM %1$s$$, name)
+FROM unnest('{a, b, ref, loc}'::text[]) name \gexec
 
 SET search_path = there, public;
 SELECT format('CREATE TABLE %I (LIKE %s) %s', relname, oid::regclass, CASE relname WHEN 'parted' THEN 'PARTITION BY RANGE (x)' END)
@@ -40,12 +46,12 @@ CREATE TABLE parted1 PARTITION OF parted FOR VALUES FROM (MINVALUE) TO ('x2');
 CREATE TABLE parted2 PARTITION OF parted FOR VALUES FROM ('x2') TO (MAXVALUE);
 ALTER TABLE odd1 ADD gone int;
 ALTER TABLE odd1 DROP gone;
-SELECT create_distributed_table(name, 'k') FROM unnest('{a, b, sure, keys, sink, parted, odd1, odd2}'::regclass[]) name;
+SELECT create_distributed_table(name, 'k') FROM unnest('{a, b, sure, keys, sink, parted, odd1, odd2, za, zb, long_day}'::regclass[]) name;
 SELECT create_distributed_table(name, 'name') FROM unnest('{named1, named2}'::regclass[]) name;
 SELECT create_distributed_table('by_x', 'x');
 SELECT create_distributed_table('apart', 'k', shard_count => 3);
 SELECT create_distributed_table('single', NULL);
-SELECT create_reference_table('ref');
+SELECT create_reference_table('ref'), create_reference_table('zref');
 SELECT citus_add_local_table_to_metadata('managed');
 SELECT format('INSERT INTO %I TABLE %s', relname, oid::regclass)
 FROM pg_class WHERE relnamespace = 'here'::regnamespace \gexec

@@ -5,9 +5,34 @@ use strict;
 use warnings;
 
 use Exporter 'import';
+use File::Temp 'tempdir';
 use IPC::Run;
+use PostgreSQL::Test::Utils;
+use Test::More;
 
-our @EXPORT_OK = qw(run_sql cases_of outcomes misplaced);
+our @EXPORT_OK = qw(start_cluster run_sql cases_of outcomes sorted misplaced);
+
+my $cluster;
+
+# Returns the cluster's folder and the coordinator's connection string, or skips the test.
+sub start_cluster
+{
+	my ($share) = run_command([ 'pg_config', '--sharedir' ]);
+	plan skip_all => 'Citus is not installed' unless -e "$share/extension/citus.control";
+
+	$cluster = tempdir(CLEANUP => 1) . '/cluster';
+	my ($coordinator, $problem) = run_command([ 'scripts/citus-cluster', 'start', $cluster ]);
+	BAIL_OUT($problem) unless $coordinator;
+	return ($cluster, $coordinator);
+}
+
+END
+{
+	local $? = 0;
+	system 'scripts/citus-cluster', 'stop', $cluster if $cluster;
+}
+
+sub sorted { return join "\n", sort split /\n/, shift }
 
 # The output and the errors of a psql script.
 sub run_sql
@@ -39,9 +64,9 @@ sub outcomes
 		$connection,
 		"SET search_path = $schema, public; $settings\n" . join '',
 		map {
-			"BEGIN;\n$_\n\\if :ERROR\n\\echo ERROR :LAST_ERROR_MESSAGE\n\\endif\nROLLBACK;\n\\echo ---8<---\n"
+			"BEGIN;\n$_\n\\if :ERROR\n\\echo ERROR :LAST_ERROR_SQLSTATE :LAST_ERROR_MESSAGE\n\\endif\nROLLBACK;\n\\echo ---8<---\n"
 		} @statements);
-	return map { s/\n+\z//r } split /^---8<---$(?:\n)?/m, $out;
+	return map { s/\n+\z//r } split /^---8<---$(?:\n)?/m, $out, -1;
 }
 
 # What is wrong with a plan whose sweeps should run in that place, if anything.

@@ -2,24 +2,12 @@
 use strict;
 use warnings;
 
-use Citus qw(run_sql cases_of outcomes misplaced);
-use File::Temp 'tempdir';
+use Citus qw(start_cluster run_sql cases_of outcomes sorted misplaced);
 use PostgreSQL::Test::Utils;
 use Test::More;
 use Tpset qw(blocks_of);
 
-my ($share) = run_command([ 'pg_config', '--sharedir' ]);
-plan skip_all => 'Citus is not installed' unless -e "$share/extension/citus.control";
-
-my $cluster = tempdir(CLEANUP => 1) . '/cluster';
-my ($coordinator, $problem) = run_command([ 'scripts/citus-cluster', 'start', $cluster ]);
-BAIL_OUT($problem) unless $coordinator;
-
-END
-{
-	local $? = 0;
-	system 'scripts/citus-cluster', 'stop', $cluster if $coordinator;
-}
+my ($cluster, $coordinator) = start_cluster();
 
 sub sql
 {
@@ -42,8 +30,6 @@ sub pg_ctl
 	return;
 }
 
-sub sorted { return join "\n", sort split /\n/, shift }
-
 sql(slurp_file('test/citus/tables.sql'));
 
 my @cases = cases_of(slurp_file('test/citus/cases.sql'));
@@ -55,7 +41,7 @@ sub check_cases
 	my ($when, $settings) = @_;
 	my @actual = outcomes($coordinator, 'there', $settings, @statements);
 	my @wrong = grep { sorted($actual[$_] // '') ne sorted($expected[$_]) } 0 .. $#cases;
-	is_deeply([ map { $statements[$_] . "\n" . substr $actual[$_] // '', 0, 200 } @wrong ], [], "the same rows $when");
+	is(join("\n\n", map { $statements[$_] . "\n" . substr $actual[$_] // '', 0, 200 } @wrong), '', "the same rows $when");
 	return;
 }
 
@@ -71,6 +57,15 @@ like(
 	error_of('DELETE FROM keys WHERE EXISTS (SELECT FROM tp_timeslice(NULL::a, keys.at))'),
 	qr/cannot take its arguments from a statement that changes/,
 	'what Citus cannot do is refused');
+
+my $merge = 'MERGE INTO keys USING (SELECT DISTINCT k FROM %s) u ON keys.k = u.k WHEN MATCHED THEN DELETE; SELECT count(*) FROM keys;';
+my $united = 'tp_union(NULL::b, NULL::apart)';
+is(sql(sprintf "BEGIN; $merge ROLLBACK", 'tp_distinct(NULL::b)'), 30 - 19, 'a MERGE reads a call on the workers');
+like(error_of(sprintf $merge, $united), qr/can only read tp_ calls that run on the workers/, '... and refuses another');
+is(sql(sprintf "BEGIN; INSERT INTO sink SELECT * FROM $united; $merge ROLLBACK", 'sink'), 30 - 19, '... with a hint that leads on');
+like(
+	error_of(q{SET datestyle = German; DELETE FROM za USING tp_distinct(NULL::zb) d WHERE d.k = za.k AND d.t @> timestamptz '2024-11-03'}),
+	qr/style that its workers may misread/, 'a change whose dates would be misread is refused');
 
 # Lineages that are deep, share parts, and have probabilities and names that text might spoil.
 sql(<<'SQL');
