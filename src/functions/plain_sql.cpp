@@ -23,6 +23,13 @@ namespace {
     pg_unreachable();
 }
 
+// The planner evaluates a call on constants whether or not a row has them, and Citus puts NULLs in
+// the place of a table that it has ruled out. If there is a row, the sweep will refuse it.
+bool is_on_null_constant(FunctionCallInfo fcinfo) {
+    return (PG_ARGISNULL(0) || PG_ARGISNULL(1)) && get_fn_expr_arg_stable(fcinfo->flinfo, 0) &&
+           get_fn_expr_arg_stable(fcinfo->flinfo, 1);
+}
+
 // The two ranges of a joined row. The server's own functions copy each, and compare through the
 // function manager, which would take most of a join's time.
 struct Times {
@@ -84,6 +91,8 @@ TPSET_FUNCTION(tp_roles) {
 }
 
 TPSET_FUNCTION(tp_overlaps) {
+    if (is_on_null_constant(fcinfo))
+        PG_RETURN_BOOL(true);
     Cut lower;
     Cut upper;
     Times &times = Times::of(fcinfo, F_RANGE_OVERLAPS);
@@ -92,6 +101,8 @@ TPSET_FUNCTION(tp_overlaps) {
 }
 
 TPSET_FUNCTION(tp_common_time) {
+    if (is_on_null_constant(fcinfo))
+        PG_RETURN_NULL();
     Cut lower;
     Cut upper;
     Times &times = Times::of(fcinfo, F_RANGE_INTERSECT);
@@ -105,6 +116,8 @@ TPSET_FUNCTION(tp_overlaps_support) {
 }
 
 TPSET_FUNCTION(tp_row_lineage) {
+    if (PG_ARGISNULL(0) && is_on_null_constant(fcinfo))
+        PG_RETURN_NULL();
     if (PG_ARGISNULL(0))
         refuse_null("lineage");
     const lineage::View formula = pg::lineage_argument(fcinfo, 0);
