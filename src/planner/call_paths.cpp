@@ -7,6 +7,7 @@
 #include "planner/costs.h"
 #include "planner/create_plan.h"
 #include "planner/partitions.h"
+#include "planner/period_path.h"
 #include "planner/result_order.h"
 #include "planner/variant.h"
 
@@ -21,6 +22,11 @@ namespace {
 
 // Each parameterized path plans all leaves again.
 constexpr int kMaxParameterizations = 4;
+
+// A period for each outer row does not pay for more of those, and its planning doubles with each
+// level of queries.
+constexpr double kMostOuterRows = 100000;
+constexpr Index kMostLevels = 4;
 
 class CallPaths {
   public:
@@ -46,14 +52,18 @@ class CallPaths {
                                   is_parallel_safe(root_, pg::as_node(rel_->baserestrictinfo)) &&
                                   is_parallel_safe(root_, pg::as_node(rel_->reltarget->exprs)) &&
                                   conversions_are_parallel_safe();
-        if (whole_.call != nullptr)
+        if (Path *path = period_path(root_, rel_, algebra_, whole_, NIL, rel_->lateral_relids)) {
+            rel_->consider_parallel = false;
+            set_row_estimate(root_, rel_, path->rows);
+            add_path(rel_, path);
+        } else if (whole_.call != nullptr)
             add_sweeps();
         else
             add_path(rel_, sized(whole_.cheapest_path(), rel_->lateral_relids));
 
         if (is_volatile(algebra_.top))
             evaluate_once();
-        else if (whole_.choices.has_index && rel_->reloptkind == RELOPT_BASEREL)
+        else if (rel_->reloptkind == RELOPT_BASEREL)
             add_parameterized();
     }
 
@@ -123,7 +133,7 @@ class CallPaths {
                                         ->path);
     }
 
-    // For the inner side of a nested loop: a join clause on a fact becomes a filter in the leaves.
+    // For the inner side of a nested loop: a join clause on a fact or the time reaches the leaves.
     void add_parameterized() {
         int added = 0;
         for (int i = 1; i < root_->simple_rel_array_size && added < kMaxParameterizations; i++) {
@@ -134,7 +144,13 @@ class CallPaths {
                 continue;
             Relids outer = bms_union(other->relids, rel_->lateral_relids);
             const List *joining = get_baserel_parampathinfo(root_, rel_, outer)->ppi_clauses;
-            if (has_filter_on_facts(rel_, algebra_, joining)) {
+            Path *in_period = other->rows <= kMostOuterRows && root_->query_level <= kMostLevels
+                                  ? period_path(root_, rel_, algebra_, whole_, joining, outer)
+                                  : nullptr;
+            if (in_period != nullptr) {
+                add_path(rel_, in_period);
+                added++;
+            } else if (whole_.choices.has_index && has_filter_on_facts(rel_, algebra_, joining)) {
                 add_serial(Variant(root_, rel_, algebra_,
                                    list_concat_copy(rel_->baserestrictinfo, joining), outer));
                 added++;
@@ -175,7 +191,7 @@ class CallPaths {
     PlannerInfo *root_;
     RelOptInfo *rel_;
     const Algebra &algebra_;
-    const Variant whole_;
+    Variant whole_;
     ResultOrder own_order_ = {};
     ResultOrder wanted_order_ = {};
     Selectivity selectivity_ = 1;

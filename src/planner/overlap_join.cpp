@@ -4,6 +4,7 @@
 #include "planner/create_plan.h"
 #include "planner/join_keys.h"
 #include "planner/overlap.h"
+#include "planner/period_path.h"
 
 extern "C" {
 #include "catalog/pg_operator.h"
@@ -203,6 +204,10 @@ Node *support_overlaps(Node *request) {
     if (!IsA(request, SupportRequestSelectivity))
         return nullptr;
     auto *asked = castNode(SupportRequestSelectivity, request);
+    if (!asked->is_join && IsA(lsecond(asked->args), Param)) {
+        asked->selectivity = kPeriodShare;
+        return request;
+    }
     if (!asked->is_join) {
         asked->selectivity = restriction_selectivity(asked->root, OID_RANGE_OVERLAP_OP, asked->args,
                                                      InvalidOid, asked->varRelid);

@@ -14,6 +14,7 @@
 
 extern "C" {
 #include "optimizer/clauses.h"
+#include "optimizer/tlist.h"
 }
 
 namespace tpset::planner {
@@ -54,7 +55,7 @@ Node *over_top(const RelOptInfo *rel, Algebra &algebra, const RestrictInfo *clau
 
 Variant::Variant(PlannerInfo *root, RelOptInfo *rel, const Algebra &given, const List *clauses,
                  Relids its_outer)
-    : outer(its_outer), root_(root), rel_(rel) {
+    : outer(its_outer), first_entry(list_length(root->parse->rtable) + 1), root_(root), rel_(rel) {
     Algebra algebra = given;
     Assert(algebra.top.conditions == NIL);
     List *moved = NIL;
@@ -97,9 +98,26 @@ Path *Variant::cheapest_path() const {
 }
 
 Path *Variant::path_of(const SweepPath *chosen) const {
-    Path *path = make_custom_path(root_, rel_, {chosen, call, absorbed},
+    Path *path = make_custom_path(root_, rel_, {chosen, call, absorbed, NIL, false, notes},
                                   list_difference_ptr(rel_->baserestrictinfo, absorbed));
     path->rows = chosen->estimate.rows;
+    return path;
+}
+
+Path *Variant::fed_path() const {
+    Path *path =
+        call != nullptr
+            ? make_custom_path(root_, rel_, {choices.cheapest(), call, NIL, NIL, true}, NIL)
+            : make_rows_path(root_, rel_, query_, query_spec_, rel_->baserestrictinfo);
+    path->rows = rows();
+    path->pathtarget = create_empty_pathtarget();
+    path->pathtarget->exprs = columns_read(rel_);
+    path->pathtarget->width = rel_->reltarget->width;
+    if (outer != nullptr) {
+        path->param_info = makeNode(ParamPathInfo);
+        path->param_info->ppi_req_outer = outer;
+        path->param_info->ppi_rows = path->rows;
+    }
     return path;
 }
 

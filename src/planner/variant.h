@@ -19,8 +19,13 @@ class Variant {
     Path *cheapest_path() const;
     Path *path_of(const SweepPath *chosen) const;
 
+    // For a node above that checks the conditions: with none of those, and with columns_read().
+    Path *fed_path() const;
+
     Relids outer;
+    int first_entry;       // of those that it adds to the range table
     List *absorbed = NIL;  // the clauses that the result needs no second look for
+    List *notes = NIL;     // for EXPLAIN: label, text, ...
 
     // If the rows are those of one sweep.
     const BoundCall *call = nullptr;

@@ -10,7 +10,7 @@
 //    view's row must stay the true one;
 // 2. its kind says that the result within the period is right then.
 //
-// Otherwise the period is a filter on the operator's time, which planner/period_paths.h can use.
+// Otherwise the period is a filter on the operator's time, which planner/period_path.h can use.
 #include "algebra/walk.h"
 #include "pg/expressions.h"
 #include "rewrite/filters.h"
@@ -55,7 +55,36 @@ bool can_clip(const Bag &bag, const List *outputs, const Operator &op) {
            is_only_a_time(bag, outputs, op.time);
 }
 
+void clip(Algebra &algebra, Operator &op, const List *periods) {
+    for (Node *period : pg::each<Node>(periods))
+        clip_inputs(algebra, op, period);
+    if (op.kind == &kTotal && !is_harmless(pg::as_node(op.conditions), symbols_in(op.symbols())))
+        fill_period(algebra, op);
+}
+
+// The operator whose rows and times are those of the call.
+Operator *operator_on_top(const Algebra &algebra) {
+    const Bag &top = algebra.top;
+    auto *op = list_length(top.operators) == 1 ? pg::nth<Operator>(top.operators, 0) : nullptr;
+    return op != nullptr && !op->is_table() && list_length(top.times) == 1 && top.periods == NIL &&
+                   is_only_a_time(top, expressions_of(algebra.outputs), op->time)
+               ? op
+               : nullptr;
+}
+
 }  // namespace
+
+Kind::Clipped clipping_of(const Algebra &algebra) {
+    const Operator *op = operator_on_top(algebra);
+    return op != nullptr ? op->kind->clipped : Kind::Clipped::ThePeriod;
+}
+
+void clip_call(Algebra &algebra, Node *period) {
+    if (Operator *op = operator_on_top(algebra))
+        clip(algebra, *op, pg::list_of({period}));
+    else
+        algebra.top.periods = lappend(list_copy(algebra.top.periods), period);
+}
 
 void clip_inputs(Algebra &algebra, const Operator &op, Node *period) {
     for (int n = 0; n < list_length(op.inputs); n++) {
@@ -90,11 +119,7 @@ void push_slices_in(Algebra &algebra, Bag &bag, const List *outputs) {
     check_stack_depth();
     for (Operator *op : pg::each<Operator>(bag.operators)) {
         if (bag.periods != NIL && can_clip(bag, outputs, *op)) {
-            for (Node *period : pg::each<Node>(bag.periods))
-                clip_inputs(algebra, *op, period);
-            if (op->kind == &kTotal &&
-                !is_harmless(pg::as_node(op->conditions), symbols_in(op->symbols())))
-                fill_period(algebra, *op);
+            clip(algebra, *op, bag.periods);
             if (op->kind->clipped == Kind::Clipped::ThePeriod && list_length(bag.times) == 1)
                 bag.periods = NIL;
         }

@@ -57,6 +57,11 @@ TupleTableSlot *PassingNode::pass_on(int child) const {
     TupleTableSlot *given = ExecProcNode(pg::nth<PlanState>(node_->custom_ps, child));
     if (TupIsNull(given))
         return nullptr;
+    pass_on(given);
+    return given;
+}
+
+void PassingNode::pass_on(TupleTableSlot *given) const {
     slot_getallattrs(given);
     TupleTableSlot *slot = ExecClearTuple(node_->ss.ss_ScanTupleSlot);
     for (int i = 0; i < slot->tts_tupleDescriptor->natts; i++) {
@@ -64,7 +69,6 @@ TupleTableSlot *PassingNode::pass_on(int child) const {
         slot->tts_values[i] = slot->tts_isnull[i] ? 0 : given->tts_values[i];
     }
     ExecStoreVirtualTuple(slot);
-    return given;
 }
 
 }  // namespace tpset::executor

@@ -57,6 +57,7 @@ class PassingNode {
     // Puts the first columns of a child's next tuple in the scan slot, and returns that tuple; or
     // nullptr at the child's end.
     TupleTableSlot *pass_on(int child) const;
+    void pass_on(TupleTableSlot *given) const;
 
     CustomScanState *node_;
 };
