@@ -7,9 +7,9 @@ CREATE INDEX ON big_s (k);
 SET LOCAL enable_bitmapscan = off;
 SET LOCAL random_page_cost = 1;
 
--- Filters on facts go to the leaves. Those on time and probability stay.
+-- Filters on facts go to the leaves. Those on the probability stay, as do those that name no period.
 SELECT plan_of($$SELECT * FROM tp_except(NULL::big_r, tp_union(NULL::big_r, NULL::big_s))
-                 WHERE k = 7 AND t && '[1,50)' AND p > 0.1$$, :'shown');
+                 WHERE k = 7 AND NOT upper_inf(t) AND p > 0.1$$, :'shown');
 
 -- Parameters, in a generic plan too
 SET LOCAL plan_cache_mode = force_generic_plan;
