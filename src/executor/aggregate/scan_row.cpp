@@ -4,7 +4,6 @@
 #include "pg/settings.h"
 
 extern "C" {
-#include "catalog/pg_type.h"
 #include "optimizer/clauses.h"
 #include "utils/memutils.h"
 }
@@ -48,14 +47,11 @@ void ScanRow::init(CustomScanState *node, const List *sources, RowReader *reader
     own_ = palloc_array(Place, list_length(sources));
     for (int column = 0; column < list_length(sources); column++) {
         const int source = list_nth_int(sources, column);
-        const Oid type = TupleDescAttr(slot_->tts_tupleDescriptor, column)->atttypid;
         wants_lineage_ |= source == kLineage;
         wants_probability_ |= source == kProbability;
         value_count_ = std::max(value_count_, source - key_count_ + 1);
         if (source >= 0)
             facts_[fact_count_++] = {column, source};
-        else if (source == kProbability && type == FLOAT4OID)
-            own_[own_count_++] = {column, kProbabilityAsFloat4};
         else if (source != kComputed)
             own_[own_count_++] = {column, source};
     }

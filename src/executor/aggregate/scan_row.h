@@ -70,8 +70,6 @@ class ScanRow {
     }
 
   private:
-    static constexpr int kProbabilityAsFloat4 = kComputed - 1;
-
     struct Place {
         int column;
         int source;
@@ -102,9 +100,8 @@ class ScanRow {
             return reader_->time.write(result.lower, result.upper);
         if (place.source == kLineage)
             return lineage_datum(result.lineage);
-        const double p = result.probability >= 0 ? result.probability : evaluate(result.lineage);
-        return place.source == kProbability ? Float8GetDatum(p)
-                                            : Float4GetDatum(static_cast<float4>(p));
+        return Float8GetDatum(result.probability >= 0 ? result.probability
+                                                      : evaluate(result.lineage));
     }
 
     void clear();
