@@ -1,8 +1,8 @@
 // tp_buckets as a function, for the places where the planner has no TPBuckets node.
 #include "executor/time/buckets.h"
 
+#include "analyzer/calls/buckets.h"
 #include "functions/call_state.h"
-#include "planner/buckets_path.h"
 
 extern "C" {
 #include "funcapi.h"

@@ -1,5 +1,6 @@
 #include "planner/buckets_path.h"
 
+#include "analyzer/calls/buckets.h"
 #include "executor/nodes/buckets_node.h"
 #include "pg/expressions.h"
 
@@ -11,14 +12,7 @@ extern "C" {
 namespace tpset::planner {
 namespace {
 
-const FuncExpr *buckets_call(const RangeTblEntry *entry) {
-    const Node *call = pg::nth<RangeTblFunction>(entry->functions, 0)->funcexpr;
-    const bool is_alone = list_length(entry->functions) == 1 && !entry->funcordinality;
-    return is_alone && IsA(call, FuncExpr) &&
-                   pg::has_support(castNode(FuncExpr, call)->funcid, tp_buckets_support)
-               ? castNode(FuncExpr, call)
-               : nullptr;
-}
+using analyzer::buckets_call;
 
 // The node has no whole row to give, which a row lock or an UPDATE would also ask for. And it
 // evaluates the arguments at each scan, where a Function Scan may keep its rows.
@@ -53,7 +47,7 @@ Plan *create_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath * /*path*/, Lis
 
 void set_buckets_path(const PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *entry) {
     const FuncExpr *call = buckets_call(entry);
-    if (call == nullptr || !suits_node(root, rel, call))
+    if (call == nullptr || entry->funcordinality || !suits_node(root, rel, call))
         return;
     static const CustomPathMethods methods = {"TPBuckets", create_plan, nullptr};
     CustomPath *path = makeNode(CustomPath);

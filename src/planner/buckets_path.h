@@ -3,10 +3,6 @@
 
 #include "pg/server.h"
 
-extern "C" {
-PGDLLEXPORT Datum tp_buckets_support(PG_FUNCTION_ARGS);
-}
-
 namespace tpset::planner {
 
 // Takes any function in FROM, and leaves the others alone.

@@ -30,7 +30,9 @@ enum class Concatenation { None, Or, And, AndNot };
 
 // Which rows are swept together.
 enum class Grouping {
+    None,       // each row is taken by itself, in any order
     Facts,      // those with equal facts
+    Keys,       // those with equal keys, which are the first of the facts
     Condition,  // a join's: those with equal keys, whose facts then meet its condition
 };
 
@@ -79,6 +81,10 @@ constexpr Meaning meaning_of(Operation operation) {
 
 constexpr bool is_join(Operation operation) {
     return meaning_of(operation).grouping == Grouping::Condition;
+}
+
+constexpr bool needs_order(Operation operation) {
+    return meaning_of(operation).grouping != Grouping::None;
 }
 
 constexpr bool looks_across_time(Operation operation) {
