@@ -10,6 +10,7 @@
 // first is returned, which lets the inner plan be parallel and makes a rescan cheap.
 #include <algorithm>
 
+#include "executor/nodes/call_node.h"
 #include "executor/nodes/fetch_spec.h"
 
 extern "C" {
@@ -18,7 +19,6 @@ extern "C" {
 #include "tcop/tcopprot.h"
 #include "utils/datum.h"
 #include "utils/guc.h"
-#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 }
@@ -137,12 +137,7 @@ void begin(CustomScanState *node, EState *estate, int flags) {
     fetch.row = ExecInitExtraTupleSlot(estate, node->ss.ss_ScanTupleSlot->tts_tupleDescriptor,
                                        &TTSOpsMinimalTuple);
     fetch.context = AllocSetContextCreate(CurrentMemoryContext, "TPFetch", ALLOCSET_DEFAULT_SIZES);
-    for (const int function : pg::each<int>(fetch.spec.functions)) {
-        const AclResult result =
-            object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE);
-        if (result != ACLCHECK_OK)
-            aclcheck_error(result, OBJECT_FUNCTION, get_func_name(function));
-    }
+    check_execute_rights(fetch.spec.functions);
 
     // Other servers are read before the statement writes to them, or it would see its own rows.
     const bool cannot_wait = fetch.spec.is_remote || (flags & EXEC_FLAG_EXPLAIN_ONLY) != 0;

@@ -1,8 +1,9 @@
 #include "executor/nodes/sweep_node.h"
 
+#include "executor/nodes/call_node.h"
+
 extern "C" {
 #include "access/parallel.h"
-#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/ruleutils.h"
 }
@@ -17,11 +18,7 @@ SweepNode::SweepNode(CustomScanState *node)
       computed_(
           ExecInitExprList(pg::nth<List>(plan()->custom_exprs, kComputedColumns), &node->ss.ps)),
       checks_(ExecInitExprList(pg::nth<List>(plan()->custom_exprs, kChecks), &node->ss.ps)) {
-    for (int i = 0; i < list_length(spec_.functions); i++) {
-        const Oid function = list_nth_oid(spec_.functions, i);
-        if (object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) != ACLCHECK_OK)
-            aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(function));
-    }
+    check_execute_rights(spec_.functions);
     for (int i = 0; i < input_count_; i++) {
         inputs_[i].init(pg::nth<PlanState>(node->custom_ps, i),
                         unpack<Layout>(pg::nth<List>(spec_.layouts, i)));
@@ -30,19 +27,7 @@ SweepNode::SweepNode(CustomScanState *node)
 }
 
 TupleTableSlot *SweepNode::next() {
-    PlanState *self = &node_->ss.ps;
-    ExprContext *context = self->ps_ExprContext;
-    context->ecxt_scantuple = node_->ss.ss_ScanTupleSlot;
-    while (unlikely(self->state->es_epq_active != nullptr) ? recheck() : sweep_on()) {
-        if (self->qual != nullptr && !ExecQual(self->qual, context)) {
-            InstrCountFiltered1(self, 1);
-            continue;
-        }
-        return self->ps_ProjInfo != nullptr ? ExecProject(self->ps_ProjInfo)
-                                            : context->ecxt_scantuple;
-    }
-    return ExecClearTuple(self->ps_ProjInfo != nullptr ? self->ps_ResultTupleSlot
-                                                       : context->ecxt_scantuple);
+    return scan_next(node_, [this] { return sweep_on(); });
 }
 
 void SweepNode::rescan() {
@@ -165,11 +150,7 @@ void SweepNode::compute_columns() {
         const Datum kept =
             ExecEvalExprSwitchContext(pg::nth<ExprState>(checks_, i), context, &is_null);
         if (!is_null && !DatumGetBool(kept))
-            ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
-                    errmsg("a fact does not fit result column \"%s\" without changing its value",
-                           strVal(list_nth(spec_.checked_names, i))),
-                    errhint("Name the first operand in a string, and give the column a wider type "
-                            "in a column definition list."));
+            refuse_misfit(strVal(list_nth(spec_.checked_names, i)));
     }
 }
 
@@ -205,36 +186,6 @@ void SweepNode::release_sorts() {
                          below.release_sorts();
                      }
                  });
-}
-
-// When an UPDATE meets a changed row, it rechecks the new version against the very row that it
-// had joined with. That row was saved whole, as for any function in FROM.
-bool SweepNode::recheck() {
-    EPQState *recheck = node_->ss.ps.state->es_epq_active;
-    int relation = 0;
-    if (!bms_get_singleton_member(plan()->custom_relids, &relation) ||
-        recheck->relsubs_rowmark[relation - 1] == nullptr)
-        return sweep_on();
-    if (std::exchange(recheck->relsubs_done[relation - 1], true))
-        return false;
-
-    bool is_null = false;
-    const Datum row = ExecGetJunkAttribute(
-        recheck->origslot, recheck->relsubs_rowmark[relation - 1]->wholeAttNo, &is_null);
-    if (is_null)
-        return false;
-    TupleTableSlot *slot = ExecClearTuple(node_->ss.ss_ScanTupleSlot);
-    for (const TargetEntry *entry : pg::each<TargetEntry>(plan()->custom_scan_tlist)) {
-        const Var *var = castNode(Var, entry->expr);
-        const int column = entry->resno - 1;
-        slot->tts_values[column] = row;
-        slot->tts_isnull[column] = var->varno != relation;
-        if (var->varno == relation && var->varattno != 0)
-            slot->tts_values[column] = GetAttributeByNum(DatumGetHeapTupleHeader(row),
-                                                         var->varattno, &slot->tts_isnull[column]);
-    }
-    ExecStoreVirtualTuple(slot);
-    return true;
 }
 
 }  // namespace tpset::executor

@@ -65,7 +65,6 @@ class SweepNode {
     void visit_inputs(OnSort on_sort, OnSweep on_sweep);
     void select_partition(size_t partition);
     void release_sorts();
-    bool recheck();
 
     List *computed_;
     List *checks_;

@@ -11,8 +11,8 @@ enum Source : int {
     kTime = -1,
     kLineage = -2,
     kRightLineage = -3,
-    kProbability = -4,  // as float8 or float4, whichever the column is
-    kComputed = -5,     // the next of the kComputedColumns
+    kProbability = -4,
+    kComputed = -5,  // the next of the kComputedColumns
 };
 
 struct SweepSpec {
