@@ -1,5 +1,6 @@
-# What release 1.0 stored works under this library, before and after ALTER EXTENSION UPDATE.
-# scripts/tap builds that release from git, and names its installation in TPSET_RELEASE_1_0.
+# What an earlier release stored works under this library: before and after ALTER EXTENSION UPDATE,
+# and from a dump. scripts/tap builds those releases from git, and names their installations in
+# TPSET_RELEASE_1_0 and TPSET_RELEASE_1_1.
 use strict;
 use warnings;
 
@@ -8,69 +9,10 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 use Tpset qw(start_node);
 
-plan skip_all => "this checkout's history does not have release 1.0" unless $ENV{TPSET_RELEASE_1_0};
+my %installations = ('1.0' => $ENV{TPSET_RELEASE_1_0}, '1.1' => $ENV{TPSET_RELEASE_1_1});
+plan skip_all => "this checkout's history does not have the earlier releases" if grep { !$_ } values %installations;
 
-my $old = start_node('old', install_path => $ENV{TPSET_RELEASE_1_0});
 my $version = q{SELECT extversion FROM pg_extension WHERE extname = 'tpset'};
-is($old->safe_psql('postgres', $version), '1.0', 'the old server has release 1.0');
-$old->safe_psql('postgres', 'CREATE DATABASE bare');
-$old->safe_psql('bare', 'CREATE EXTENSION tpset');
-
-$old->safe_psql('postgres', <<'SQL');
-CREATE EXTENSION amcheck;
-
--- Each round uses the last one's formula twice. Release 1.0 stores both copies, and later ones
--- share them, so the two make different bytes of the same formula.
-CREATE FUNCTION fed_back(start lineage, rounds int) RETURNS lineage LANGUAGE plpgsql AS $$
-BEGIN
-    FOR i IN 1 .. rounds LOOP
-        start := (start & lineage('kept' || i, 0.9)) | ((!start) & lineage('new' || i, 0.2));
-    END LOOP;
-    RETURN start;
-END $$;
-
-CREATE VIEW made (id, l) AS
-    SELECT i, lineage('é "' || i, 1 / i::float8) FROM generate_series(1, 500) i
-    UNION ALL SELECT 1000 + i, lineage('a' || i % 7, 0.5) & (!(lineage('b' || i, 0.25) | 'c:0.1'))
-              FROM generate_series(1, 500) i
-    UNION ALL SELECT 2000 + i, tp_choice('w', '{0.1,0.2,0.3,0.15,0.25}', i) FROM generate_series(1, 5) i
-    UNION ALL SELECT 3000 + 20 * i + rounds, fed_back(lineage('start' || i, 0.5), rounds)
-              FROM generate_series(1, 10) i, generate_series(1, 8) rounds
-    UNION ALL SELECT 4000 + rounds, fed_back('start:0.5', rounds) FROM generate_series(9, 13) rounds
-    UNION ALL SELECT 5000, lineage_or(lineage(md5(i::text), 1e-5)) FROM generate_series(1, 3000) i
-    UNION ALL SELECT 5001, lineage_and(fed_back('start:0.5', 4) | lineage('or' || i, 0.5))
-              FROM generate_series(1, 50) i
-    UNION ALL VALUES (6000, 'true'::lineage), (6001, 'false');
-
-CREATE TABLE stored AS TABLE made;
--- A btree takes a value only if it compresses to a third of a page.
-CREATE TABLE in_btree AS SELECT * FROM made WHERE length(lineage_send(l)) < 8000;
-CREATE UNIQUE INDEX btree ON in_btree (l);
-CREATE INDEX by_text ON stored (md5(l::text));
-CREATE TABLE in_hash AS TABLE made;
-CREATE INDEX ON in_hash USING hash (l);
-CREATE TABLE in_parts (LIKE made) PARTITION BY HASH (l);
-SELECT format('CREATE TABLE part%s PARTITION OF in_parts FOR VALUES WITH (MODULUS 7, REMAINDER %1$s)', i)
-FROM generate_series(0, 6) i \gexec
-INSERT INTO in_parts TABLE made;
-
-CREATE TABLE r (k int, t int4range, lineage lineage DEFAULT tp_event(0.5));
-INSERT INTO r SELECT id % 50, int4range(id, id + 70), l FROM made WHERE id < 3100;
-CREATE TABLE s AS SELECT i % 40 AS k, int4range(i * 9, i * 9 + 300) AS t, tp_event() AS lineage, 0.25 AS p
-                  FROM generate_series(1, 400) i;
-
-CREATE VIEW nested AS SELECT * FROM tp_except(tp_union(NULL::r, 'TABLE public.s'), tp_timeslice(NULL::s, 900));
-CREATE VIEW by_oid AS SELECT * FROM tp_intersect('r'::regclass, 's'::regclass) AS (k int, t int4range, lineage lineage);
-CREATE VIEW deferred AS SELECT k, t, lineage FROM tp_distinct(NULL::r) WITH ORDINALITY;
-CREATE VIEW windows AS SELECT k, t, coalesce(r, s) AS lineage
-    FROM tp_windows(NULL::r, NULL::s) AS (k int, t int4range, r lineage, s lineage);
-CREATE VIEW unmatched AS SELECT * FROM tp_anti_join(tp_semi_join(NULL::r, NULL::s, 'r.k = s.k'), NULL::s, 'r.k = s.k + 9');
-CREATE VIEW joined AS SELECT coalesce(a, -b) AS k, t, lineage
-    FROM tp_full_join(NULL::r, NULL::s, 'r.k = s.k') AS (a int, b int, t int4range, lineage lineage);
-CREATE VIEW ever AS SELECT k, range_merge(range_agg(t)) AS t, lineage_or(lineage) AS lineage FROM r GROUP BY k;
-CREATE VIEW always AS SELECT k, range_merge(range_agg(t)) AS t, lineage_and(lineage) AS lineage FROM nested GROUP BY k;
-CREATE MATERIALIZED VIEW kept AS TABLE nested;
-SQL
 
 # All that can be seen of each formula, in btree order.
 sub description_of
@@ -83,22 +25,54 @@ FROM $table ORDER BY l, id
 SQL
 }
 
-my %queries = (
-	(map { $_ => description_of($_) } qw(stored made in_parts)),
-	(   map {
-			$_ =>
-			  "SELECT k, t, md5(lineage::text), probability(lineage)::float4 FROM $_ ORDER BY 1, 2, 3"
-		} qw(nested by_oid deferred windows unmatched joined ever kept)),
-	always => 'SELECT k, t, md5(lineage::text) FROM always ORDER BY 1');
-my %expected =
-  map { $_ => [ split /\n/, $old->safe_psql('postgres', $queries{$_}) ] } keys %queries;
-is_deeply([ grep { @{ $expected{$_} } < 40 } keys %expected ], [], 'there is something to compare');
-$old->stop;
+sub rows_of
+{
+	my ($view) = @_;
+	return "SELECT k, t, md5(lineage::text), probability(lineage)::float4 FROM $view ORDER BY 1, 2, 3";
+}
 
-$old->backup_fs_cold('files');
-my $node = PostgreSQL::Test::Cluster->new('new');
-$node->init_from_backup($old, 'files');
-$node->start;
+my %queries_of = (
+	'1.0' => {
+		(map { $_ => description_of($_) } qw(stored made in_parts)),
+		(map { $_ => rows_of($_) } qw(nested by_oid deferred windows unmatched joined ever kept)),
+		always => 'SELECT k, t, md5(lineage::text) FROM always ORDER BY 1'
+	},
+	'1.1' => {
+		counts => description_of('counts'),
+		map { $_ => rows_of($_) } qw(episodes never q_joined q_padded q_unmatched q_summed q_counted q_nested q_sliced)
+	});
+
+# Of the release that is being tested.
+my ($node, %queries, %expected);
+
+# Returns its stopped server, and the name of its dump.
+sub store_with
+{
+	my ($release) = @_;
+	my $old = start_node("old$release", install_path => $installations{$release});
+	is($old->safe_psql('postgres', $version), $release, "the old server has release $release");
+	$old->safe_psql('postgres', 'CREATE DATABASE bare');
+	$old->safe_psql('bare', 'CREATE EXTENSION tpset');
+
+	my @releases = grep { $_ le $release } sort keys %installations;
+	$old->safe_psql('postgres', slurp_file("test/update/stored-$_.sql")) for @releases;
+	%queries = map { %{ $queries_of{$_} } } @releases;
+	%expected = map { $_ => [ split /\n/, $old->safe_psql('postgres', $queries{$_}) ] } keys %queries;
+	is_deeply([ grep { @{ $expected{$_} } < 40 } keys %expected ], [], 'there is something to compare');
+
+	my $dump = $old->basedir . '/dump.sql';
+	system_or_bail('pg_dump', '--file', $dump, $old->connstr('postgres'));
+	$old->stop;
+	return ($old, $dump);
+}
+
+sub check_rows
+{
+	my ($when, $database) = @_;
+	is_deeply([ split /\n/, $node->safe_psql($database, $queries{$_}) ], $expected{$_}, "$when: $_")
+	  for sort keys %queries;
+	return;
+}
 
 sub gives
 {
@@ -110,9 +84,7 @@ sub check_all
 {
 	my ($when) = @_;
 	$node->safe_psql('postgres', 'REFRESH MATERIALIZED VIEW kept') if $when =~ /after/;
-	is_deeply([ split /\n/, $node->safe_psql('postgres', $queries{$_}) ],
-		$expected{$_}, "$when: $_")
-	  for sort keys %queries;
+	check_rows($when, 'postgres');
 
 	my $by_index = 'SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off;';
 	for my $table (qw(in_btree in_hash in_parts))
@@ -147,20 +119,6 @@ SQL
 	return;
 }
 
-gives($version, '1.0', 'the new library starts on the old objects');
-check_all('before the update');
-$node->safe_psql($_, 'ALTER EXTENSION tpset UPDATE') for 'postgres', 'bare';
-gives(
-	"SELECT installed_version = default_version AND installed_version <> '1.0' "
-	  . "FROM pg_available_extensions WHERE name = 'tpset'",
-	't',
-	'the update reaches the newest version');
-check_all('after the update');
-
-gives(<<'SQL', '[1,21)', 'new calls work on old tables');
-SELECT range_merge(range_agg(t)) * '[1,21)' FROM tp_episodes(NULL::r, 5)
-SQL
-
 # For pg_upgrade, pg_dump writes out each of an extension's objects.
 sub objects_in
 {
@@ -170,10 +128,32 @@ sub objects_in
 	die $errors if $errors;
 	return [ grep { !/binary_upgrade_set_next|^\\(un)?restrict/ } split /\n/, $dump ];
 }
-$node->safe_psql('postgres', 'CREATE DATABASE fresh');
-$node->safe_psql('fresh', 'CREATE EXTENSION tpset');
-my $fresh = objects_in('fresh');
-cmp_ok(scalar(grep { /^CREATE FUNCTION/ } @$fresh), '>', 100, 'a dump lists the objects');
-is_deeply(objects_in('bare'), $fresh, 'an updated database has the same objects as a fresh one');
+
+for my $release (sort keys %installations)
+{
+	my ($old, $dump) = store_with($release);
+	$old->backup_fs_cold('files');
+	$node = PostgreSQL::Test::Cluster->new("new$release");
+	$node->init_from_backup($old, 'files');
+	$node->start;
+
+	gives($version, $release, "the new library starts on the objects of $release");
+	check_all("$release, before the update");
+	$node->safe_psql($_, 'ALTER EXTENSION tpset UPDATE') for 'postgres', 'bare';
+	gives("SELECT installed_version = default_version AND installed_version <> '$release' FROM pg_available_extensions WHERE name = 'tpset'",
+		't', 'the update reaches the newest version');
+	check_all("$release, after the update");
+	gives(q{SELECT range_merge(range_agg(t)) * '[1,21)' FROM tp_episodes(NULL::r, 5)}, '[1,21)', 'later calls work on old tables');
+
+	$node->safe_psql('postgres', "CREATE DATABASE $_") for 'restored', 'fresh';
+	$node->safe_psql('restored', "\\i $dump");
+	check_rows("$release, from its dump", 'restored');
+
+	$node->safe_psql('fresh', 'CREATE EXTENSION tpset');
+	my $fresh = objects_in('fresh');
+	cmp_ok(scalar(grep { /^CREATE FUNCTION/ } @$fresh), '>', 100, 'a dump lists the objects');
+	is_deeply(objects_in('bare'), $fresh, "a database of $release, updated, has the same objects as a fresh one");
+	$node->stop;
+}
 
 done_testing();
