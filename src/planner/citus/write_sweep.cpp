@@ -63,6 +63,13 @@ Node *row_of(List *fields) {
     return pg::as_node(row);
 }
 
+// What read_sweep.cpp can rebuild. The operands of the others are fetched.
+bool has_shard_form(Operation operation) {
+    return !looks_across_time(operation) || operation == Operation::Episodes ||
+           operation == Operation::Sometime || operation == Operation::Never ||
+           operation == Operation::Throughout;
+}
+
 class Writer {
   public:
     Writer(const Extension &extension, const Sweep *sweep)
@@ -70,6 +77,7 @@ class Writer {
 
     Query *write(Query *const operands[2]) {
         if (!OidIsValid(functions_.mark) || sweep_->node != nullptr ||
+            !has_shard_form(sweep_->operation) ||
             (sweep_->aggregation != nullptr && sweep_->aggregation->keeps_spelling) ||
             !place(operands) || !choose_keys() || !can_ship_distances() ||
             !runs_anywhere(sweep_->condition) || list_length(sweep_->columns) > kMaxColumns)
