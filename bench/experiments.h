@@ -48,6 +48,9 @@ constexpr Operation kOperations[] = {Operation::Union, Operation::Except, Operat
 // The folder that TPSET_DATA names, if it is set.
 std::optional<std::filesystem::path> data_folder();
 
+// From that folder into the schema employees, which must be first in the search path.
+void load_employees(Database &database);
+
 // Defining one at namespace scope adds it to the benchmark. `page` is under docs/.
 struct Experiment {
     Experiment(const char *its_name, const char *its_page, void (*its_run)(Bench &))

@@ -48,31 +48,6 @@ void against_calls(Bench &bench) {
     bench.report.table("calls", table);
 }
 
-void load_employees(Database &database) {
-    const auto copy = [](const std::string &table, const std::string &file) {
-        const std::string command = "gzip -dc \"$TPSET_DATA/employees/" + file +
-                                    ".csv.gz\" | psql -qXc 'COPY employees." + table +
-                                    " FROM STDIN CSV HEADER'";
-        if (std::system(command.c_str()) != 0)
-            throw std::runtime_error("cannot load " + file + ".csv.gz");
-    };
-    database.run("CREATE UNLOGGED TABLE employee (emp int PRIMARY KEY, born date, gender text)");
-    copy("employee", "employee");
-    for (const auto &[name, column, type] :
-         {std::tuple<std::string, std::string, std::string>{"works", "dept", "text"},
-          {"manages", "dept", "text"},
-          {"title", "title", "text"},
-          {"salary", "amount", "int"}}) {
-        database.run("CREATE UNLOGGED TABLE plain_" + name + " (emp int, " + column + " " + type +
-                     ", ts date, te date)");
-        copy("plain_" + name, name);
-        database.run("CREATE UNLOGGED TABLE " + name + " AS SELECT emp, " + column +
-                     ", daterange(ts, nullif(te, '9999-01-01')) AS t FROM plain_" + name);
-        database.settle(name + ", plain_" + name);
-    }
-    database.settle("employee");
-}
-
 // Of a query with the column t. Its rows need not be merged.
 Query over_days(const std::string &from, bool merged) {
     return {"SELECT count(q) FROM " + from + " q",
@@ -163,4 +138,30 @@ const Experiment kExperiments[] = {{"calls", "performance/sql.md", against_calls
                                    {"employees", "performance/sql.md", employees}};
 
 }  // namespace
+
+void load_employees(Database &database) {
+    const auto copy = [](const std::string &table, const std::string &file) {
+        const std::string command = "gzip -dc \"$TPSET_DATA/employees/" + file +
+                                    ".csv.gz\" | psql -qXc 'COPY employees." + table +
+                                    " FROM STDIN CSV HEADER'";
+        if (std::system(command.c_str()) != 0)
+            throw std::runtime_error("cannot load " + file + ".csv.gz");
+    };
+    database.run("CREATE UNLOGGED TABLE employee (emp int PRIMARY KEY, born date, gender text)");
+    copy("employee", "employee");
+    for (const auto &[name, column, type] :
+         {std::tuple<std::string, std::string, std::string>{"works", "dept", "text"},
+          {"manages", "dept", "text"},
+          {"title", "title", "text"},
+          {"salary", "amount", "int"}}) {
+        database.run("CREATE UNLOGGED TABLE plain_" + name + " (emp int, " + column + " " + type +
+                     ", ts date, te date)");
+        copy("plain_" + name, name);
+        database.run("CREATE UNLOGGED TABLE " + name + " AS SELECT emp, " + column +
+                     ", daterange(ts, nullif(te, '9999-01-01')) AS t FROM plain_" + name);
+        database.settle(name + ", plain_" + name);
+    }
+    database.settle("employee");
+}
+
 }  // namespace bench

@@ -7,6 +7,7 @@
 #include "pg/settings.h"
 #include "planner/costs.h"
 #include "planner/create_plan.h"
+#include "planner/likely_rows.h"
 #include "planner/lowering.h"
 #include "planner/other_planners.h"
 #include "planner/rows_path.h"
@@ -75,6 +76,7 @@ Variant::Variant(PlannerInfo *root, RelOptInfo *rel, const Algebra &given, const
             list_member_ptr(rel->baserestrictinfo, list_nth(moved, i)))
             absorbed = lappend(absorbed, list_nth(moved, i));
     }
+    prune_unlikely_rows(root, rel, algebra, list_difference_ptr(clauses, absorbed));
 
     Lowered lowered = lower(algebra);
     if (lowered.sweep != nullptr) {

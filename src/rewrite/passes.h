@@ -28,5 +28,6 @@ void merge_in_joins(Algebra &algebra);  // last_sweep.cpp, as is the next
 void drop_distinct(Algebra &algebra);
 void push_slices(Algebra &algebra);
 void restrict_shared(Algebra &algebra);
+void prune_rankings(Algebra &algebra);
 
 }  // namespace tpset::rewrite

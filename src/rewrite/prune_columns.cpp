@@ -4,6 +4,7 @@
 //     SELECT k FROM (SELECT k, count(*) AS n, sum(v) FROM a GROUP BY k) x WHERE n > 2
 //     SELECT k FROM a GROUP BY k HAVING count(*) > 2
 #include "algebra/walk.h"
+#include "algebra/window.h"
 #include "rewrite/passes.h"
 
 namespace tpset::rewrite {
@@ -79,6 +80,8 @@ void prune(Operator &op, const Bitmapset *read) {
         return prune_join(op, read);
     if ((op.kind == &kAggregate || op.kind == &kTotal) && !op.is_result)
         prune_aggregates(op, read);
+    if (op.kind == &kWindow)
+        prune_window(op, read);
     for (int n = 0; n < list_length(op.inputs); n++)
         prune(op.input(n).bag, expressions_of(op, n));
 }

@@ -20,6 +20,7 @@
 #include "pg/expressions.h"
 #include "rewrite/filters.h"
 #include "rewrite/passes.h"
+#include "rewrite/rank_filters.h"
 
 namespace tpset::rewrite {
 namespace {
@@ -207,6 +208,8 @@ class Pusher {
         const bool is_bag_join = op.kind == &kJoin && op.keeps_duplicates;
         if (is_bag_join && op.operation == Operation::LeftJoin && reads_only(op, kLeft, filter))
             return give(op, kLeft, filter);
+        if (op.kind == &kWindow && offer_to_window(op, filter))
+            return true;
         if (!is_harmless(filter, columns))
             return false;
 

@@ -95,7 +95,8 @@ List *From::reads_of(int relation) const {
     return reads;
 }
 
-Bag From::translate(const Bitmapset *wanted) {
+Bag From::translate(const Bitmapset *wanted, List **order) {
+    order_ = order;
     // Lateral items may read any column on their left.
     List *entries = NIL;
     for (RangeTblEntry *entry : pg::each<RangeTblEntry>(query_->rtable))
@@ -216,10 +217,11 @@ Bag From::subquery(int number) {
 
     With *with = with_behind(sql_.context, entry);
     const Subquery below = subquery_of(sql_.context, entry, nullptr);
-    Selection rows = with != nullptr
-                         ? translate_with(sql_, *with, {outputs})
-                         : translate_select(sql_, below.query,
-                                            {outputs, true, named_roles(sql_.context, below)});
+    Selection rows =
+        with != nullptr
+            ? translate_with(sql_, *with, {outputs, true, {}, order_})
+            : translate_select(sql_, below.query,
+                               {outputs, true, named_roles(sql_.context, below), order_});
     for (const Read *read : pg::each<Read>(reads))
         rows.bag.define(read->symbol, get_rte_attribute_name(entry, read->number),
                         read->number == 0 ? whole_row(exprType(read->symbol), entry, rows.outputs)

@@ -11,8 +11,8 @@ class From {
     From(Sql &sql, Query *query);
 
     // The bag defines the symbols that are `wanted`. A subquery's other outputs are never worked
-    // out.
-    Bag translate(const Bitmapset *wanted);
+    // out. `order` is as in a Demand, for a FROM that is one item.
+    Bag translate(const Bitmapset *wanted, List **order = nullptr);
 
   private:
     struct Read {
@@ -37,6 +37,7 @@ class From {
     List *pins_;  // see pins.h
     List *reads_ = NIL;
     const Bitmapset *wanted_ = nullptr;
+    List **order_ = nullptr;
 };
 
 }  // namespace tpset::analyzer

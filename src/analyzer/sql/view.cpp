@@ -87,6 +87,12 @@ List *view_columns(const Context &context, const TimedRows &rows) {
 
 // As pg_dump would write it, so that each constant reads back the same.
 char *definition_of(Query *query) {
+    // With one table the server prints bare names, which in ORDER BY can mean an output column.
+    RangeTblEntry *unused = makeNode(RangeTblEntry);
+    unused->rtekind = RTE_RESULT;
+    unused->eref = makeAlias("*RESULT*", NIL);
+    query->rtable = lappend(query->rtable, unused);
+
     const int level = NewGUCNestLevel();
     for (const auto &[name, value] : {std::pair("datestyle", "ISO"),
                                       {"intervalstyle", "postgres"},
