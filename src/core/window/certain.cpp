@@ -1,6 +1,7 @@
 // One window over certain rows. The valid rows are kept in the window's order (standings.h), and a
 // Ranking or an Evaluation follows those that come and go.
 #include "core/base/invariant.h"
+#include "core/window/contenders.h"
 #include "core/window/evaluation.h"
 #include "core/window/ranking.h"
 
@@ -11,7 +12,8 @@ template <typename Follower>
 class CertainSweep final : public Sweep {
   public:
     CertainSweep(const Window &window, const aggregate::Setup &setup)
-        : walker_(setup, nullptr),
+        : contenders_(setup, window, standings_),
+          walker_(reading(setup, contenders_), nullptr),
           pieces_(walker_, setup),
           standings_(*window.order, pieces_, *setup.files, setup.memory),
           follower_(window, standings_) {}
@@ -36,6 +38,7 @@ class CertainSweep final : public Sweep {
     }
 
   private:
+    Contenders contenders_;
     aggregate::Walker walker_;
     Pieces pieces_;
     Standings standings_;

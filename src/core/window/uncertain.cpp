@@ -113,11 +113,6 @@ class UncertainSweep final : public Sweep {
     static constexpr std::size_t kLeastNotableBytes = std::size_t{16} << 10;
     static constexpr std::size_t kLookAhead = 8192;
 
-    static aggregate::Setup reading(aggregate::Setup setup, RowSource &source) {
-        setup.source = &source;
-        return setup;
-    }
-
     bool take(const Row &row, ValidRow &into) {
         into.upper.set(row.upper(), domain_);
         return into.take(row, setup_.probability_memory);

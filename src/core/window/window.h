@@ -25,7 +25,7 @@ class Order {
     // Zero only for equal bytes, so that nothing depends on the order in which rows arrive.
     virtual int compare(Bytes a, Bytes b) = 0;
 
-    // A row with a lower abbreviation comes first.
+    // A row with a lower abbreviation comes first, and is no peer.
     virtual std::uint64_t abbreviate(Bytes facts) = 0;
 
     // Whether the rows tie in ORDER BY.
@@ -118,6 +118,11 @@ struct Setup {
     Demand *demand;  // or nullptr
     std::size_t probability_memory;
 };
+
+inline aggregate::Setup reading(aggregate::Setup setup, RowSource &source) {
+    setup.source = &source;
+    return setup;
+}
 
 // Valid until the next one is asked for.
 struct Piece {

@@ -17,6 +17,13 @@ bool is_null(Bytes field) {
     return field.front() != 0;
 }
 
+// To a row number, the keys that break ties are like any other.
+bool has_peers(const WindowSpec &window) {
+    return list_length(window.ranks) != 1 ||
+           unpack<RankSpec>(pg::nth<List>(window.ranks, 0)).numbering !=
+               window::Numbering::RowNumber;
+}
+
 void prepare_support(SortSupport support, const FactKey &key) {
     support->ssup_cxt = CurrentMemoryContext;
     support->ssup_collation = key.collation;
@@ -33,7 +40,7 @@ FactOrder::FactOrder(const WindowSpec &window, const ColumnCodec &facts, const L
       keys_(palloc0_array(Key, list_length(window.keys))),
       key_count_(list_length(window.keys)),
       partition_keys_(window.partition_keys),
-      peer_keys_(window.partition_keys + window.order_keys),
+      peer_keys_(has_peers(window) ? window.partition_keys + window.order_keys : key_count_),
       scratch_(
           AllocSetContextCreate(CurrentMemoryContext, "TPWindow order", ALLOCSET_SMALL_SIZES)) {
     for (int i = 0; i < key_count_; i++) {
@@ -104,7 +111,7 @@ int64 FactOrder::rank_of(const Key &key, Bytes field) {
 }
 
 uint64 FactOrder::abbreviate(Bytes facts) {
-    if (key_count_ == 0)
+    if (peer_keys_ == 0)
         return 0;
     const Key &key = keys_[0];
     const Bytes field = field_of(key, facts);
