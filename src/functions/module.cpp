@@ -5,6 +5,7 @@
 #include "executor/nodes/buckets_node.h"
 #include "executor/nodes/fetch_spec.h"
 #include "executor/nodes/lawa_spec.h"
+#include "executor/nodes/period_spec.h"
 #include "executor/nodes/rows_spec.h"
 #include "executor/window/spec.h"
 #include "pg/settings.h"
@@ -24,6 +25,7 @@ void _PG_init() {
     RegisterCustomScanMethods(&tpset::executor::kWindowMethods);
     RegisterCustomScanMethods(&tpset::executor::kFetchMethods);
     RegisterCustomScanMethods(&tpset::executor::kRowsMethods);
+    RegisterCustomScanMethods(&tpset::executor::kPeriodMethods);
     RegisterCustomScanMethods(&tpset::executor::kBucketsMethods);
     tpset::planner::install_hooks();
 }
