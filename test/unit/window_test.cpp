@@ -210,7 +210,7 @@ void expect_definition(const std::vector<Stretch> &rows, const std::vector<Stret
 }
 
 RC_GTEST_PROP(Windows, OverCertainRows, ()) {
-    const auto rows = pick_rows(40, 2, [] { return "true"; });
+    const auto rows = pick_rows(80, 2, [] { return "true"; });
     const std::vector<Rank> ranks = pick_ranks(2);
     DigitOrder order;
     Neighbours neighbours;
