@@ -64,10 +64,6 @@ double result_rows(const Sweep *sweep, double left, double right, double valid_p
     const double pairs =
         std::max(overlaps, valid_pairs) * (sweep->condition != NIL ? DEFAULT_INEQ_SEL : 1);
     switch (sweep->operation) {
-        case Operation::Distinct:
-        case Operation::Episodes:
-        case Operation::Never:
-            return left;
         case Operation::Union:
         case Operation::Windows:
             return left + right + overlaps;
@@ -87,8 +83,9 @@ double result_rows(const Sweep *sweep, double left, double right, double valid_p
             return pairs + right;
         case Operation::FullJoin:
             return pairs + left + right;
+        default:
+            return left;
     }
-    pg_unreachable();
 }
 
 double sort_bytes(const Estimate &input) {

@@ -92,6 +92,11 @@ InputPath from_nested(const SweepPath *nested) {
     return {nullptr, nested, Sorting::None, nested->estimate};
 }
 
+InputPath in_any_order(const Operand &operand, const Supply &supply) {
+    return operand.nested != nullptr ? from_nested(supply.nested.cheapest())
+                                     : from_leaf(supply.leaf.cheapest);
+}
+
 // Where there is a tuned path too, the server's planner weighs the two. Otherwise it is done here.
 bool prefers_index(PlannerInfo *root, const Operand &operand, const LeafPaths &leaf) {
     return leaf.in_order != nullptr &&
@@ -133,13 +138,16 @@ const SweepPath *path_for(PlannerInfo *root, const Sweep *sweep, const Supply *s
                           Mode mode) {
     const Operand &first = *sweep->operands[kLeft];
     const bool fills_gaps = sweep->aggregation != nullptr && !sweep->aggregation->grouped;
-    if ((mode != Mode::Native && !can_tune(first)) || (mode == Mode::Parallel && fills_gaps))
+    const bool is_tunable = needs_order(sweep->operation) && can_tune(first);
+    if ((mode != Mode::Native && !is_tunable) || (mode == Mode::Parallel && fills_gaps))
         return nullptr;
 
     SweepPath path = {sweep, order_for(first, mode), {}, {}, mode == Mode::Parallel, 0};
     for (int i = 0; i < sweep->operand_count(); i++) {
-        const std::optional<InputPath> input =
-            input_for(root, *sweep->operands[i], supplies[i], mode);
+        const Operand &operand = *sweep->operands[i];
+        const std::optional<InputPath> input = needs_order(sweep->operation)
+                                                   ? input_for(root, operand, supplies[i], mode)
+                                                   : in_any_order(operand, supplies[i]);
         if (!input)
             return nullptr;
         path.inputs[i] = *input;
