@@ -77,17 +77,14 @@ SELECT * FROM tp_except(NULL::r, tp_query('SELECT k, v FROM r JOIN s USING (k)')
 
 -- What has no meaning here is refused.
 SELECT error_of(format('SELECT answer(%L)', query)) FROM (VALUES
-    ('SELECT rank() OVER (ORDER BY k) FROM r'), ('TABLE r LIMIT 1'), ('TABLE r OFFSET 1'), ('SELECT DISTINCT ON (k) v FROM r'),
-    ('WITH RECURSIVE x AS (SELECT k FROM r UNION SELECT k + 1 FROM x) TABLE x'), ('TABLE r INTERSECT ALL TABLE r'),
-    ('TABLE r EXCEPT ALL TABLE r'), ('SELECT k FROM r WHERE random() < 0.5'), ('SELECT k FROM r GROUP BY ROLLUP (k)'),
-    ('SELECT (SELECT w FROM s) FROM r'), ('SELECT ARRAY(SELECT w FROM s) FROM r'), ('SELECT k FROM r TABLESAMPLE SYSTEM (50)'),
+    ('SELECT k FROM r WHERE random() < 0.5'), ('SELECT k FROM r TABLESAMPLE SYSTEM (50)'),
     ('SELECT expected(max(k)) FROM r'), ('SELECT expected(count(*) + 1) FROM r'),
     ('TABLE r FOR UPDATE'), ('DELETE FROM r')) v(query);
 SELECT error_of('SELECT expected(count(*)) FROM r');
 
 -- An error points into the query.
 SELECT * FROM tp_query('SELECT k FROM r WHERE kk = 1') AS (k int, t int4range, p real);
-SELECT * FROM tp_query('SELECT k FROM r WHERE k IN (SELECT k FROM s LIMIT 1)') AS (k int, t int4range, p real);
+SELECT * FROM tp_query('SELECT k FROM r WHERE k IN (SELECT k FROM s WHERE random() < 0.5)') AS (k int, t int4range, p real);
 
 -- A bad row is an error in a join too.
 CREATE TABLE bad (k int, t int4range, lineage lineage, p real);

@@ -2,21 +2,24 @@
 
 #include "algebra/casts.h"
 #include "algebra/equalities.h"
+#include "algebra/target_list.h"
+#include "analyzer/sql/first_rows.h"
 #include "analyzer/sql/from.h"
 #include "analyzer/sql/grouping.h"
+#include "analyzer/sql/order.h"
 #include "analyzer/sql/set_operations.h"
 #include "analyzer/sql/subqueries.h"
+#include "analyzer/sql/windows.h"
 #include "analyzer/sql/with.h"
 #include "analyzer/table.h"
 
 extern "C" {
 #include "optimizer/optimizer.h"
+#include "optimizer/tlist.h"
 }
 
 namespace tpset::analyzer {
 namespace {
-
-constexpr const char *kOutsideHint = "Apply it to the result of tp_query.";
 
 template <typename Test>
 const Node *find_node(const void *tree, Test test) {
@@ -33,17 +36,8 @@ bool calls_volatile_function(Node *node) {
 }
 
 void check_clauses(const Sql &sql, const Query *query) {
-    if (query->hasWindowFuncs)
-        sql.refuse("a window function", kOutsideHint,
-                   find_node(query->targetList, [](Node *node) { return IsA(node, WindowFunc); }));
-    if (query->limitCount != nullptr)
-        sql.refuse("LIMIT", kOutsideHint, query->limitCount);
-    if (query->limitOffset != nullptr)
-        sql.refuse("OFFSET", kOutsideHint, query->limitOffset);
-    if (query->hasDistinctOn)
-        sql.refuse("DISTINCT ON", "Join with a subquery that finds each group's min() or max().");
-
-    List *expressions = pg::list_of({query->targetList, query->jointree, query->havingQual});
+    List *expressions = pg::list_of({query->targetList, query->jointree, query->havingQual,
+                                     query->windowClause, query->limitCount, query->limitOffset});
     for (const RangeTblEntry *entry : pg::each<RangeTblEntry>(query->rtable))
         expressions = lappend(expressions, pg::grouped_expressions(entry));
     if (const Node *call = find_node(expressions, calls_volatile_function))
@@ -52,18 +46,28 @@ void check_clauses(const Sql &sql, const Query *query) {
                    call);
 }
 
-// DISTINCT and a function that returns a set decide which rows there are, wanted or not.
-List *wanted_outputs(const Query *query, const Bitmapset *wanted) {
-    const bool needs_all =
-        bms_is_member(0, wanted) || query->distinctClause != NIL || query->hasTargetSRFs;
-    List *outputs = NIL;
-    for (const TargetEntry *column : pg::each<TargetEntry>(query->targetList)) {
-        if (!column->resjunk || expression_returns_set(pg::as_node(column->expr)))
-            outputs =
-                lappend(outputs,
-                        needs_all || bms_is_member(column->resno, wanted) ? column->expr : nullptr);
+bool is_named_in(const List *clauses, const TargetEntry *column) {
+    return get_sortgroupref_clause_noerr(column->ressortgroupref, const_cast<List *>(clauses)) !=
+           nullptr;
+}
+
+// The numbers of the target list's entries that are worked out. DISTINCT, LIMIT and a function that
+// returns a set decide which rows there are, whatever is wanted of those.
+Bitmapset *needed_entries(const Query *query, const Demand &demand) {
+    const bool picks_rows = has_limit(query) || query->hasDistinctOn;
+    const bool needs_all = bms_is_member(0, demand.outputs) || query->distinctClause != NIL ||
+                           query->hasTargetSRFs || picks_rows;
+    const List *order = list_concat_copy(
+        query->distinctClause, picks_rows || demand.order != nullptr ? query->sortClause : NIL);
+    Bitmapset *needed = nullptr;
+    for (TargetEntry *column : pg::each<TargetEntry>(query->targetList)) {
+        if (column->resjunk
+                ? expression_returns_set(pg::as_node(column->expr)) || is_named_in(order, column)
+                : needs_all || bms_is_member(column->resno, demand.outputs) ||
+                      is_named_in(order, column))
+            needed = bms_add_member(needed, column->resno);
     }
-    return outputs;
+    return needed;
 }
 
 // Such a query is run as it is, and all of its columns are facts.
@@ -75,15 +79,30 @@ Selection plain_rows(Sql &sql, const Query *query) {
     return {table.bag, table.values};
 }
 
-Selection translate_clauses(Sql &sql, Query *query, const Demand &demand) {
-    check_clauses(sql, query);
-    if (query->setOperations != nullptr)
-        return translate_set_operations(sql, query, demand);
+// A union has no place for an output that is not wanted.
+Selection with_sets_expanded(const Sql &sql, Selection rows) {
+    for (Node *output : pg::each<Node>(std::exchange(rows.outputs, NIL)))
+        rows.outputs =
+            lappend(rows.outputs, output != nullptr ? output : makeBoolConst(false, true));
+    return sql.union_all(pg::list_of({&rows}));
+}
 
+// From FROM to the select list. The rows have an output for each entry of the target list.
+Selection translate_rows(Sql &sql, Query *query, const Demand &demand) {
     From from(sql, query);
-    Selection rows = {{}, wanted_outputs(query, demand.outputs)};
+    const Bitmapset *needed = needed_entries(query, demand);
+    const Bitmapset *read = bms_union(needed, read_by_windows(query, needed));
+    Selection rows = {};
+    for (const TargetEntry *column : pg::each<TargetEntry>(query->targetList))
+        rows.outputs =
+            lappend(rows.outputs, bms_is_member(column->resno, read) ? column->expr : nullptr);
+
+    List *order_below = NIL;
     rows.bag = from.translate(
-        symbols_in(pg::list_of({rows.outputs, group_keys(query), query->havingQual})));
+        symbols_in(pg::list_of({rows.outputs, group_keys(query), query->havingQual})),
+        inherits_order(query, demand.order != nullptr) ? &order_below : nullptr);
+    const List *inherited = inherit_order(query, rows.outputs, order_below);
+    check_one_instant(sql, query, rows);
     rows = group(sql, query, rows);
 
     rows.outputs = replace_subqueries(sql, rows.bag, rows.outputs);
@@ -92,12 +111,56 @@ Selection translate_clauses(Sql &sql, Query *query, const Demand &demand) {
                       [&](Node *node) { return inside_expected(sql.context, node) != nullptr; }))
         sql.refuse("expected() of this value",
                    "It takes a count() or a sum() of numbers, and nothing around that.", call);
+    if (query->hasWindowFuncs)
+        rows = with_windows(sql, query, rows, needed, inherited);
+    return expression_returns_set(pg::as_node(rows.outputs)) ? with_sets_expanded(sql, rows) : rows;
+}
 
-    if (expression_returns_set(pg::as_node(rows.outputs)))
-        rows = sql.union_all(pg::list_of({&rows}));
-    rows.outputs =
-        list_truncate(list_copy(rows.outputs), ExecCleanTargetListLength(query->targetList));
-    return query->distinctClause != NIL && demand.duplicates_count ? sql.distinct(rows) : rows;
+Selection translate_clauses(Sql &sql, Query *query, const Demand &demand) {
+    check_clauses(sql, query);
+    Selection rows = query->setOperations != nullptr ? translate_set_operations(sql, query, demand)
+                                                     : translate_rows(sql, query, demand);
+    const auto without_junk = [&](const Selection &all) {
+        return Selection{all.bag, list_truncate(list_copy(all.outputs),
+                                                ExecCleanTargetListLength(query->targetList))};
+    };
+    if (query->hasDistinctOn)
+        rows = distinct_on(sql, query, rows);
+    else if (query->distinctClause != NIL && (demand.duplicates_count || has_limit(query)))
+        rows = sql.distinct(without_junk(rows));
+    if (has_limit(query))
+        rows = limited(sql, query, rows);
+    if (demand.order != nullptr)
+        *demand.order = sort_keys(query->sortClause, query, rows.outputs);
+    return without_junk(rows);
+}
+
+// Whether the rows of a query come from a window, a LIMIT or the like over rows with a role.
+bool compares_rows(Context &context, const Query *query, const WithScope *outer) {
+    check_stack_depth();
+    if (read_query(context, query, {}, outer).is_plain())
+        return false;
+    const WithScope scope = {query->cteList, outer};
+    for (const RangeTblEntry *entry : pg::each<RangeTblEntry>(query->rtable)) {
+        const Subquery below = subquery_of(context, entry, &scope);
+        if (below.query != nullptr && compares_rows(context, below.query, below.scope))
+            return true;
+    }
+    const auto *set = reinterpret_cast<const SetOperationStmt *>(query->setOperations);
+    return query->hasWindowFuncs || query->hasDistinctOn || query->limitCount != nullptr ||
+           query->limitOffset != nullptr || query->groupingSets != NIL ||
+           (set != nullptr && set->all && set->op != SETOP_UNION);
+}
+
+// int4range(at, lead(at) OVER ...) AS t is surely meant as the rows' time, and would be a fact.
+void check_unbuilt_roles(const Sql &sql, const Query *query, const RoleColumns &unbuilt) {
+    if ((unbuilt.time != 0 || unbuilt.lineage != 0) && compares_rows(sql.context, query, nullptr))
+        sql.refuse(
+            psprintf("building a %s in a subquery that has a window function, LIMIT or the like",
+                     unbuilt.time != 0 ? "time" : "lineage"),
+            "To turn a log into a history, use tp_states. To run the subquery on the stored rows "
+            "as they are, put it in an ordinary view. For a fact, give the column another name.",
+            expression_at(query->targetList, Max(unbuilt.time, unbuilt.lineage)));
 }
 
 // The built roles take the place of those that the rows have so far.
@@ -133,6 +196,7 @@ Selection translate_select(Sql &sql, const Query *written, const Demand &demand)
     if (reading.is_plain()) {
         rows = plain_rows(sql, written);
     } else {
+        check_unbuilt_roles(sql, written, reading.unbuilt);
         Sql inside = sql;
         inside.ignores_times |= built.time != 0;
         inside.ignores_lineages |= built.lineage != 0;
