@@ -281,6 +281,8 @@ std::string Generator::query(const Shape &shape, Scope scope) {
                     : dice_.pick({") UNION (", ") UNION ALL (", ") INTERSECT (", ") EXCEPT ("}),
              query(shape, scope), ")"});
     }
+    if (dice_.one_in(4) && spend())
+        return head + ranking(shape, scope);
     if (dice_.one_in(3))
         return head + aggregation(shape, scope, false);
     const std::string from = from_where(scope);

@@ -106,6 +106,18 @@ class Generator {
     Shaped expectation(Scope scope);
     std::string with(Scope &scope);
 
+    // ranks.cpp
+    std::vector<std::string> some_columns(const Columns &columns, int count);
+    std::vector<std::string> in_any_direction(std::vector<std::string> keys);
+    std::string limit_clause(const Scope &scope);
+    std::string first_rows(const Shape &shape, Scope scope);
+    std::string inherited_order(const Shape &shape, Scope scope);
+    std::string frame(const char *unit, bool has_offsets);
+    Column window_call(const Columns &columns, bool ranks_only,
+                       const std::vector<std::string> *ties, bool timed);
+    std::string windows(const Shape &shape, Scope scope);
+    std::string ranking(const Shape &shape, const Scope &scope);
+
     Dice &dice_;
     const Universe &universe_;
     Query query_;
