@@ -10,6 +10,7 @@ using sweep::kLeft;
 using sweep::kRight;
 
 void ServerDomain::init(CustomScanState *node, const Input *inputs, Output *output) {
+    node_ = &node->ss.ps;
     inputs_ = inputs;
     output_ = output;
     const RowReader &left = inputs[kLeft].reader;
@@ -41,7 +42,10 @@ void ServerDomain::init(CustomScanState *node, const Input *inputs, Output *outp
 bool ServerDomain::matches(Bytes left, Bytes right) {
     return ask_server(context_->ecxt_per_tuple_memory, [&] {
         output_->store_facts(left, right, context_->ecxt_scantuple);
-        return ExecQual(condition_, context_);
+        const bool is_match = ExecQual(condition_, context_);
+        if (!is_match)
+            InstrCountFiltered2(node_, 1);
+        return is_match;
     });
 }
 

@@ -24,6 +24,7 @@ class ServerDomain final : public sweep::Domain {
     }
     int compare_points(int64 a, int64 b) override;
 
+    PlanState *node_ = nullptr;
     const Input *inputs_ = nullptr;
     Output *output_ = nullptr;
     ExprState *condition_ = nullptr;
