@@ -62,6 +62,9 @@ SELECT * FROM history('SELECT emp FROM pay ORDER BY emp LIMIT (SELECT count(*) -
 CREATE TABLE spelt (k numeric, v int, doc json, t int4range);
 INSERT INTO spelt VALUES (1.0, 1, '{"a": 1}', '[0,4)'), (1.00, 2, '{"a": 2}', '[2,6)');
 SELECT * FROM history('SELECT DISTINCT ON (k) k, doc FROM spelt ORDER BY k, v DESC');
+SELECT * FROM history('SELECT ROW(doc) FROM spelt LIMIT 1');
+CREATE DOMAIN positive AS int CHECK (VALUE > 0);
+SELECT * FROM history('SELECT lag(v::positive) OVER (ORDER BY v) FROM spelt');
 
 -- Errors.
 SELECT error_of(format('SELECT * FROM history(%L)', query)) FROM unnest(ARRAY[

@@ -45,6 +45,15 @@ window::Numbering numbering_of(const WindowFunc *rank) {
                                           : window::Numbering::DenseRank;
 }
 
+// The server takes any anonymous record for sortable, and finds out when it compares two.
+bool has_order(Node *value) {
+    for (Node *field : pg::each<Node>(IsA(value, RowExpr) ? castNode(RowExpr, value)->args : NIL)) {
+        if (!has_order(field))
+            return false;
+    }
+    return is_sortable(as_base_type(value));
+}
+
 class WindowBuilder {
   public:
     WindowBuilder(Algebra &algebra, const Bag &bag, const List *windows)
@@ -98,8 +107,10 @@ class WindowBuilder {
             spec.keys = lappend(spec.keys, fact_key(*key));
         spec.order_keys = list_length(window.order);
         for (const SortKey *key : pg::each<SortKey>(window.ties)) {
-            if (reads_any(key->value, own_) && position_in(keys_, key->value) < 0)
-                spec.keys = list_append_unique(spec.keys, fact_key(*key));
+            SortKey tie = *key;
+            tie.less = has_order(bag_.expanded(tie.value)) ? tie.less : InvalidOid;
+            if (reads_any(tie.value, own_) && position_in(keys_, tie.value) < 0)
+                spec.keys = list_append_unique(spec.keys, fact_key(tie));
         }
 
         for (WindowFunc *call : pg::each<WindowFunc>(window.calls)) {
@@ -122,11 +133,14 @@ class WindowBuilder {
                             key.nulls_first});
     }
 
+    // A sweep sees a domain as its base type.
     Node *as_fact(Node *value) {
         if (IsA(value, Const))
             return value;
-        return pg::as_node(makeVar(1, static_cast<AttrNumber>(carry(value) + 1), exprType(value),
-                                   exprTypmod(value), exprCollation(value), 0));
+        const Node *seen = as_base_type(value);
+        Var *var = makeVar(1, static_cast<AttrNumber>(carry(value) + 1), exprType(seen),
+                           exprTypmod(seen), exprCollation(seen), 0);
+        return relabelled_like(pg::as_node(var), value);
     }
 
     WindowFunc *over_facts(const WindowFunc *written) {
@@ -212,7 +226,7 @@ List *with_nth(const List *list, int n, List *member) {
 
 SortKey *default_sort_key(Node *value) {
     SortKey key = {value, InvalidOid, InvalidOid, false};
-    if (is_sortable(as_base_type(value)))
+    if (has_order(value))
         get_sort_group_operators(exprType(value), true, false, false, &key.less, &key.equal,
                                  nullptr, nullptr);
     return pg::allocated(key);
