@@ -7,6 +7,7 @@
 #include "executor/nodes/lawa_spec.h"
 #include "executor/nodes/period_spec.h"
 #include "executor/nodes/rows_spec.h"
+#include "executor/threshold/spec.h"
 #include "executor/window/spec.h"
 #include "pg/settings.h"
 #include "planner/hooks.h"
@@ -23,6 +24,7 @@ void _PG_init() {
     RegisterCustomScanMethods(&tpset::executor::kSortMethods);
     RegisterCustomScanMethods(&tpset::executor::kAggregateMethods);
     RegisterCustomScanMethods(&tpset::executor::kWindowMethods);
+    RegisterCustomScanMethods(&tpset::executor::kThresholdMethods);
     RegisterCustomScanMethods(&tpset::executor::kFetchMethods);
     RegisterCustomScanMethods(&tpset::executor::kRowsMethods);
     RegisterCustomScanMethods(&tpset::executor::kPeriodMethods);

@@ -246,7 +246,9 @@ Estimate sweep_estimate(PlannerInfo *root, const SweepPath &path) {
     cost_qual_eval(&condition, path.sweep->condition, root);
     const double pairs = is_join(path.sweep->operation) ? valid_pairs(root, path, rows) : 0;
     sum.rows = clamp_row_est(result_rows(path.sweep, rows[kLeft], rows[kRight], pairs) / divisor);
-    const double tests = path.sweep->condition == NIL ? 0 : std::max(pairs / divisor, sum.rows);
+    // A join with a node of its own keeps the valid rows in order, and tests each about once.
+    const double tested = path.sweep->node != nullptr ? rows[kLeft] + rows[kRight] : pairs;
+    const double tests = path.sweep->condition == NIL ? 0 : std::max(tested / divisor, sum.rows);
     sum.startup_cost += condition.startup;
     const Cost sweeping = 2 * cpu_operator_cost * (rows[kLeft] + rows[kRight]) / divisor +
                           (kOperatorsPerPair * cpu_operator_cost + condition.per_tuple) * tests +
