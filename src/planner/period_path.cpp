@@ -114,6 +114,21 @@ double share_in_period(PlannerInfo *root, const TimeFilters &filters, const pg::
     return spread.share_between(std::min(from, until), until);
 }
 
+// What it costs to read those tables that have no index for the period.
+Cost full_scans(const PlannerInfo *root, int first_entry) {
+    check_stack_depth();
+    Cost sum = 0;
+    for (int i = first_entry; i < root->simple_rel_array_size; i++) {
+        const RelOptInfo *rel = root->simple_rel_array[i];
+        const Path *path = rel != nullptr ? rel->cheapest_total_path : nullptr;
+        if (rel != nullptr && rel->subroot != nullptr)
+            sum += full_scans(rel->subroot, 1);
+        else if (path != nullptr && path->pathtype == T_SeqScan)
+            sum += path->total_cost;
+    }
+    return sum;
+}
+
 Variant clipped_variant(PlannerInfo *root, RelOptInfo *rel, const Algebra &given, Param *period,
                         const List *clauses, Relids outer) {
     Algebra algebra = copy_tree(given);
@@ -174,12 +189,14 @@ Path *period_path(PlannerInfo *root, RelOptInfo *rel, const Algebra &algebra, Va
     Param *period = generate_new_exec_param(root, exprType(algebra.time), -1, InvalidOid);
     const Variant clipped = clipped_variant(root, rel, algebra, period, clauses, outer);
     Path *first = clipped.fed_path();
+    const Cost empty_round =
+        std::min(first->total_cost, full_scans(root, clipped.first_entry) + first->total_cost / 50);
     Path *second = has_filter_on_facts(rel, algebra, joining)
                        ? Variant(root, rel, algebra, clauses, outer).fed_path()
                        : whole.fed_path();
-    const double round_cost = std::min(1.0, first->total_cost / std::max(second->total_cost, 1.0));
+    const double round_cost = std::min(1.0, empty_round / std::max(second->total_cost, 1.0));
     const double rows = second->rows * share;
-    const Cost cost = 2 * first->total_cost + share * second->total_cost;
+    const Cost cost = 2 * empty_round + share * second->total_cost;
     if (pg::any_node(limits, changes_between_scans)) {
         PathTarget *columns = second->pathtarget;
         second = &create_material_path(rel, second)->path;

@@ -9,6 +9,7 @@
 #include "planner/create_plan.h"
 #include "planner/likely_rows.h"
 #include "planner/lowering.h"
+#include "planner/narrow_joins.h"
 #include "planner/other_planners.h"
 #include "planner/rows_path.h"
 #include "rewrite/passes.h"
@@ -77,6 +78,8 @@ Variant::Variant(PlannerInfo *root, RelOptInfo *rel, const Algebra &given, const
             absorbed = lappend(absorbed, list_nth(moved, i));
     }
     prune_unlikely_rows(root, rel, algebra, list_difference_ptr(clauses, absorbed));
+    if (settings::enable_pushdown)
+        narrow_joins(root, algebra);
 
     Lowered lowered = lower(algebra);
     if (lowered.sweep != nullptr) {
