@@ -241,7 +241,8 @@ Swept lower_sweep(const Algebra &algebra, const Operator &given) {
                 lower_input(algebra, op.input(n), op.input(n).others, exprType(op.time));
     }
     for (Operand *operand : sweep.all_operands())
-        operand->keys = is_join(op.operation) ? NIL : operand->roles.facts;
+        operand->keys =
+            is_join(op.operation) || !needs_order(op.operation) ? NIL : operand->roles.facts;
 
     Swept swept = {&sweep, NIL};
     const auto add = [&](Node *symbol, const char *name, bool as_it_is) {

@@ -1,5 +1,7 @@
 #include "planner/pair_join.h"
 
+#include <utility>
+
 #include "algebra/casts.h"
 #include "pg/settings.h"
 #include "pg/types.h"
@@ -79,6 +81,9 @@ void keep_distinct(Query *query, const List *facts, const Sweep &join, const Ext
 bool can_pair(const Sweep &join, const Extension &extension) {
     if (!settings::enable_pair_join || join.operation == Operation::FullJoin)
         return false;
+    // A join with a distance also meets rows that do not overlap.
+    if (join.arguments != NIL)
+        return false;
     // The library can be newer than the extension's objects.
     if (!join.is_duplicate_free() && !OidIsValid(extension.find_function("tp_image", {ANYOID})))
         return false;
@@ -102,6 +107,9 @@ Sweep *pair_join(const Sweep &join, const Extension &extension) {
     Operand *inner = paired->operands[other(side)] = pg::allocated(*join.operands[other(side)]);
     paired->condition = NIL;
     paired->is_paired = true;
+    // A join's own node, and the arguments of that, serve only the condition.
+    if (std::exchange(paired->node, nullptr) != nullptr)
+        paired->arguments = NIL;
 
     Query *partners = pg::copy_of(outer->query);
     partners->targetList = pg::copy_of(outer->columns);

@@ -13,6 +13,7 @@
 // Otherwise the period is a filter on the operator's time, which planner/period_path.h can use.
 #include "algebra/walk.h"
 #include "pg/expressions.h"
+#include "rewrite/clip_buckets.h"
 #include "rewrite/filters.h"
 #include "rewrite/passes.h"
 #include "rewrite/slices.h"
@@ -118,6 +119,7 @@ void push_slices_in(Algebra &algebra, Bag &bag, const List *outputs) {
     CHECK_FOR_INTERRUPTS();
     check_stack_depth();
     for (Operator *op : pg::each<Operator>(bag.operators)) {
+        clip_buckets(bag, outputs, *op);
         if (bag.periods != NIL && can_clip(bag, outputs, *op)) {
             clip(algebra, *op, bag.periods);
             if (op->kind->clipped == Kind::Clipped::ThePeriod && list_length(bag.times) == 1)

@@ -1,5 +1,6 @@
 #include "analyzer/sql/reading.h"
 
+#include "analyzer/calls/buckets.h"
 #include "analyzer/sql/pins.h"
 #include "analyzer/sql/view.h"
 #include "analyzer/sql/with.h"
@@ -297,6 +298,8 @@ Roles table_roles(const Context &context, const RangeTblEntry *entry, int number
     const Oid lineage_type = context.algebra.lineage_type;
     if (entry->rtekind == RTE_VALUES || entry->self_reference)
         return {};
+    if (buckets_call(entry) != nullptr)
+        return {NIL, kPartColumn, 0, 0, 0};
     if (context.place.in_view && takes_pins(entry, number, pins))
         return pinned_roles(context, pins, number, columns);
     if (label != nullptr)
