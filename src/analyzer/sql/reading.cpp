@@ -196,6 +196,7 @@ Reading read_table_entry(Context &context, const RangeTblEntry *entry, int numbe
     const Roles roles = table_roles(context, entry, number, columns, pins, nullptr);
     Reading reading;
     reading.is_table = true;
+    reading.is_row_by_row = !entry->self_reference;
     reading.reads_roles = roles.time != 0 || roles.lineage != 0;
     if (roles.time != 0) {
         const Oid type = base_type_of(column_at(columns, roles.time));
