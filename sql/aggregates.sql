@@ -106,7 +106,9 @@ CREATE TABLE calls AS SELECT unnest(ARRAY[
     -- Values in order
     'sum(DISTINCT n)', 'avg(DISTINCT f)', 'count(DISTINCT ARRAY[n])', 'count(DISTINCT v::text::tsvector)', 'stddev(DISTINCT v)',
     'array_agg(DISTINCT v)', 'array_agg(DISTINCT s ORDER BY s DESC) FILTER (WHERE v > 8)', 'array_agg(DISTINCT ARRAY[k, v])',
-    'array_agg(DISTINCT v ORDER BY v DESC NULLS LAST)', $$string_agg(DISTINCT s, v::text ORDER BY v::text, s)$$,
+    'array_agg(DISTINCT v ORDER BY v DESC NULLS LAST)', 'array_agg(DISTINCT v::text ORDER BY v::text DESC)',
+    'array_send(array_agg(DISTINCT v::int2))', $$array_agg(DISTINCT v * interval '1 day')$$,
+    $$string_agg(DISTINCT s, v::text ORDER BY v::text, s)$$,
     'array_agg(DISTINCT s ORDER BY s USING ~>~)', 'mode() WITHIN GROUP (ORDER BY n DESC)',
     'percentile_disc(0.3) WITHIN GROUP (ORDER BY s)', 'percentile_disc(nullif(k, 1) / 2.0) WITHIN GROUP (ORDER BY d DESC)',
     $$percentile_disc('{{0, 0.5}, {NULL, 1}}'::float8[]) WITHIN GROUP (ORDER BY n)$$,
@@ -143,7 +145,8 @@ SET LOCAL work_mem = '64kB';
 SELECT call, pg_temp.agrees(call, 'pile', 'generate_series(0, 70, 7)'),
        pg_temp.agrees(call, 'fine_pile', 'generate_series(0.0, 70, 7)')
 FROM unnest(ARRAY['sum(v)', 'min(v)', 'max(s)', 'avg(n)', 'count(DISTINCT s)', 'cardinality(array_agg(v))',
-                  'count(DISTINCT n)', 'percentile_disc(0.7) WITHIN GROUP (ORDER BY repeat(s, 5))']) call;
+                  'count(DISTINCT n)', 'array_agg(DISTINCT nullif(v % 3000, 7))',
+                  'percentile_disc(0.7) WITHIN GROUP (ORDER BY repeat(s, 5))']) call;
 RESET work_mem;
 
 -- expected() of certain rows is the value, and 0 for none.

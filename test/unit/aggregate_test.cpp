@@ -137,6 +137,10 @@ void expect_same_values(aggregate::SortedTally &tally, const Spellings &values) 
     ASSERT_EQ(tally.rows(), static_cast<std::int64_t>(rows.size()));
     for (std::size_t i = 0; i < rows.size(); i += 1 + rows.size() / 100)
         ASSERT_EQ(tally.at(static_cast<std::int64_t>(i)), rows[i]);
+    std::int64_t before = 0;
+    for (const auto &[value, spellings] : values)
+        ASSERT_EQ(tally.values_before({value / 50, std::to_string(value)}), before++);
+    ASSERT_EQ(tally.values(), before);
     ASSERT_TRUE(rows.empty() || tally.most_frequent() == mode);
 }
 

@@ -90,6 +90,7 @@ SortedTally::Change SortedTally::add(Key key) {
     if (root_.children.size() > kMaxChildren) {
         Node old = std::exchange(root_, {});
         root_.rows = old.rows;
+        root_.values = old.values;
         root_.children.push_back(std::move(old));
         split_if_full(root_, 0);
     }
@@ -118,20 +119,22 @@ std::size_t SortedTally::child_for(const Node &node, Key key) {
 }
 
 SortedTally::Change SortedTally::change(Node &node, Key key, int rows) {
-    node.rows += rows;
-    node.most = kUnknown;
+    Change done = {};
     if (node.is_leaf()) {
         records_.assign(records_of(node));
-        const Change done = change_records(key, rows);
+        done = change_records(key, rows);
         keep_records(node, records_.view());
-        return done;
+    } else {
+        const std::size_t child = child_for(node, key);
+        done = change(node.children[child], key, rows);
+        if (node.children[child].rows == 0)
+            node.children.erase(node.children.begin() + child);
+        else if (rows > 0)
+            split_if_full(node, child);
     }
-    const std::size_t child = child_for(node, key);
-    const Change done = change(node.children[child], key, rows);
-    if (node.children[child].rows == 0)
-        node.children.erase(node.children.begin() + child);
-    else if (rows > 0)
-        split_if_full(node, child);
+    node.rows += rows;
+    node.values += done.happened && done.replaced.empty() ? rows : 0;
+    node.most = kUnknown;
     return done;
 }
 
@@ -224,10 +227,13 @@ void SortedTally::split_if_full(Node &parent, std::size_t child) {
         right.least.assign(middle->least.view());
         std::move(middle, left.children.end(), std::back_inserter(right.children));
         left.children.erase(middle, left.children.end());
-        for (const Node &moved : right.children)
+        for (const Node &moved : right.children) {
             right.rows += moved.rows;
+            right.values += moved.values;
+        }
     }
     left.rows -= right.rows;
+    left.values -= right.values;
     if (right.rows > 0)
         parent.children.insert(parent.children.begin() + child + 1, std::move(right));
 }
@@ -243,10 +249,26 @@ void SortedTally::split_leaf(Node &left, Node &right) {
     const std::size_t middle = offsets_[offsets_.size() / 2];
     right.least_rank = record_at(records, middle).rank;
     right.least.assign(bytes_at(records, middle));
-    for (std::size_t offset = middle; offset < records.size();)
+    for (std::size_t offset = middle; offset < records.size(); right.values++)
         right.rows += skip_value(records, offset);
     keep_records(left, records.substr(0, middle));
     keep_records(right, records.substr(middle));
+}
+
+std::int64_t SortedTally::values_before(Key key) {
+    std::int64_t before = 0;
+    const Node *node = &root_;
+    while (!node->is_leaf()) {
+        const Node *child = &node->children[child_for(*node, key)];
+        for (node = node->children.data(); node != child; node++)
+            before += node->values;
+    }
+    records_.assign(records_of(*node));
+    std::size_t end = 0;
+    find_value(key, end);
+    for (std::size_t offset = 0; offset < end; before++)
+        skip_value(records_.view(), offset);
+    return before;
 }
 
 Bytes SortedTally::at(std::int64_t position) {

@@ -62,6 +62,10 @@ class SortedTally {
     Change remove(Key key);
 
     std::int64_t rows() const { return root_.rows; }
+    std::int64_t values() const { return root_.values; }
+
+    // The key need not be there.
+    std::int64_t values_before(Key key);
 
     // What a row has, counting from 0.
     Bytes at(std::int64_t position);
@@ -74,6 +78,7 @@ class SortedTally {
 
     struct Node {
         std::int64_t rows = 0;
+        std::int64_t values = 0;
         std::int64_t most = kUnknown;  // the rows of its most frequent value
 
         // No value of this node is before that, and all of the node before are.

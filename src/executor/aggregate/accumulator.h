@@ -27,6 +27,9 @@ std::unique_ptr<Accumulator> make_inverse(const Call &call, Scratch scratch);
 // For a call with DISTINCT, and Method::Inverse or Sorted.
 std::unique_ptr<Accumulator> make_distinct(const Call &call, const AggregationSetup &setup);
 
+// What that gives for array_agg() of values that are no arrays.
+std::unique_ptr<Accumulator> make_distinct_array(const Call &call, const AggregationSetup &setup);
+
 // For mode() or a percentile with Method::Sorted. It reads ScanRow::direct_arguments().
 std::unique_ptr<Accumulator> make_ordered_set(const Call &call, const AggregationSetup &setup);
 

@@ -96,10 +96,8 @@ class DistinctRescan final : public Accumulator {
     }
 
     NullableDatum value() override {
-        if (std::exchange(is_stale_, false)) {
-            const bool is_array = call_.aggref->aggfnoid == F_ARRAY_AGG_ANYNONARRAY;
-            result_.set(is_array ? as_array() : by_stock(), call_.length, call_.by_value);
-        }
+        if (std::exchange(is_stale_, false))
+            result_.set(by_stock(), call_.length, call_.by_value);
         return result_.get();
     }
 
@@ -112,43 +110,19 @@ class DistinctRescan final : public Accumulator {
         });
     }
 
-    // The everyday case, at a fifth of the time.
-    NullableDatum as_array() {
-        elements_.clear();
-        nulls_.clear();
-        bool has_null = false;
-        Reader reader(values_.tally);
-        for (Bytes key; reader.next(key);) {
-            const NullableDatum element = values_.datum_of(key);
-            elements_.push_back(element.value);
-            nulls_.push_back(static_cast<char>(element.isnull));
-            has_null |= element.isnull;
-        }
-        if (elements_.empty())
-            return kNull;
-        return scratch_.ask([&] {
-            int count = static_cast<int>(std::min<size_t>(elements_.size(), INT_MAX));
-            int first = 1;
-            bool *nulls = has_null ? reinterpret_cast<bool *>(nulls_.data()) : nullptr;
-            return NullableDatum{
-                PointerGetDatum(call_.keys->make_array(elements_.data(), nulls, 1, &count, &first)),
-                false};
-        });
-    }
-
     const Call &call_;
     Scratch scratch_;
     SortedArguments values_;
     bool is_stale_ = true;
     HeldDatum result_;
     Vector<NullableDatum> results_;
-    Vector<Datum> elements_;
-    Vector<char> nulls_;
 };
 
 }  // namespace
 
 std::unique_ptr<Accumulator> make_distinct(const Call &call, const AggregationSetup &setup) {
+    if (call.aggref->aggfnoid == F_ARRAY_AGG_ANYNONARRAY)
+        return make_distinct_array(call, setup);
     if (call.method == Method::Sorted)
         return std::make_unique<DistinctRescan>(call, setup);
     if (call.keys != nullptr)

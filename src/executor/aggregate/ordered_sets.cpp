@@ -98,9 +98,12 @@ class OrderedSet final : public Accumulator {
         });
         for (int i = 0; i < count; i++, pacer_.step())
             values[i] = percentile({values[i], nulls[i]}).value;
+        const SortKeys &keys = *call_.keys;
         return scratch_.ask([&] {
-            const ArrayType *array = call_.keys->make_array(
-                values, nulls, ARR_NDIM(fractions), ARR_DIMS(fractions), ARR_LBOUND(fractions));
+            const ArrayType *array = construct_md_array(
+                values, nulls, ARR_NDIM(fractions), ARR_DIMS(fractions), ARR_LBOUND(fractions),
+                keys.element_type(), call_.argument_length, call_.argument_by_value,
+                keys.element_alignment());
             return NullableDatum{PointerGetDatum(array), false};
         });
     }

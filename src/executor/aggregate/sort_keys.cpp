@@ -57,13 +57,6 @@ Aggref *SortKeys::over_keys(const Call &call) const {
     return aggref;
 }
 
-ArrayType *SortKeys::make_array(Datum *values, bool *nulls, int dimensions, int *sizes,
-                                int *lower_bounds) const {
-    const ColumnCodec::Column &column = codec_.columns()[0];
-    return construct_md_array(values, nulls, dimensions, sizes, lower_bounds, element_type_,
-                              column.length, column.by_value, element_alignment_);
-}
-
 SortedArguments::SortedArguments(const Call &call, const AggregationSetup &setup)
     : tally(*this, *setup.walk.files, setup.walk.memory),
       keys_(*call.keys),

@@ -22,9 +22,9 @@ class SortKeys {
     // The call's aggregate, for keys that come in order and once each.
     Aggref *over_keys(const Call &call) const;
 
-    // Of values of the first column, as construct_md_array() has it.
-    ArrayType *make_array(Datum *values, bool *nulls, int dimensions, int *sizes,
-                          int *lower_bounds) const;
+    // Where the call's result is an array of values of the first column.
+    Oid element_type() const { return element_type_; }
+    char element_alignment() const { return element_alignment_; }
 
   private:
     friend class SortedArguments;
@@ -38,7 +38,7 @@ class SortKeys {
     List *places_;  // of the key's columns among the facts
     ColumnCodec codec_;
     Rank rank_;
-    Oid element_type_;  // of the call's result, if that is an array
+    Oid element_type_;
     char element_alignment_;
 };
 
@@ -52,6 +52,9 @@ class SortedArguments final : private aggregate::SortedTally::Order {
     Change add(const Facts &facts) { return tally.add(key_of(facts)); }
     Change remove(const Facts &facts) { return tally.remove(key_of(facts)); }
 
+    // Valid until the next change, or the key of other facts.
+    aggregate::SortedTally::Key key_of(const Facts &facts);
+
     // Of a key with one column. A copy in the scratch memory.
     NullableDatum datum_of(Bytes key) const;
 
@@ -59,7 +62,6 @@ class SortedArguments final : private aggregate::SortedTally::Order {
 
   private:
     int compare(Bytes a, Bytes b) override;
-    aggregate::SortedTally::Key key_of(const Facts &facts);
     int64 rank_of(Bytes key) const;
 
     const SortKeys &keys_;
