@@ -264,6 +264,9 @@ class Parser {
     }
 
     void hide_roles(const ParseState *level) const {
+        // A set operation has an entry for each arm so far, and none of them in sight.
+        if (level->p_namespace == NIL)
+            return;
         List *hidden = NIL;
         for (const RangeTblEntry *entry : pg::each<RangeTblEntry>(level->p_rtable))
             hidden = lappend(hidden, role_columns(level, entry));
