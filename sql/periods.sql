@@ -62,6 +62,10 @@ SELECT plan_of('SELECT k FROM merged WHERE t @> 1000', 'Bounds|Rounds', ', ANALY
 SELECT plan_of('SELECT k, t FROM merged WHERE t @> 1000', 'Bounds', '') LIMIT 2;
 SELECT * FROM mismatches('{differ,padded,merged,stacked,episodes}', ARRAY[
     't && int4range(500, 510)', 't @> 899', 't @> int4range(800, 805)', 't && ''{[100,103), [160,161)}''::int4multirange'], 'k');
+CREATE VIEW renamed AS SELECT k AS id, t FROM merged;
+SELECT line FROM plan_of('SELECT * FROM tp_timeslice(NULL::renamed, 1000)', 'Bounds') line WHERE line ~ 'Bounds';
+SELECT * FROM tp_timeslice(NULL::renamed, int4range(898, 903)) ORDER BY t;
+SELECT * FROM tp_timeslice('SELECT id, upper(t), t FROM renamed', 1000) x(id int, until int, t int4range);
 SELECT k, t FROM merged WHERE t @> 1000;
 SELECT n, t FROM total WHERE t && int4range(2999, 3002) ORDER BY t;
 

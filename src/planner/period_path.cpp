@@ -77,6 +77,32 @@ bool reads(const void *tree, const Var *column) {
     });
 }
 
+// A slice of a table that hides a call, as an ordinary view does, cuts the time to its period
+// anyway.
+bool is_only_sliced(const PlannerInfo *root, const RelOptInfo *rel, const Extension &extension,
+                    const Var *time, const RestrictInfo *clause) {
+    const auto arguments_of = [&](const void *node, const char *name) {
+        return is_funcclause(node) && static_cast<const FuncExpr *>(node)->funcid ==
+                                          extension.find_function(name, {ANYRANGEOID, ANYRANGEOID})
+                   ? static_cast<const FuncExpr *>(node)->args
+                   : NIL;
+    };
+    const List *test = arguments_of(clause->clause, "tp_overlaps");
+    if (test == NIL || rel->reloptkind != RELOPT_BASEREL || rel->lateral_referencers != nullptr)
+        return false;
+    const List *read =
+        pg::list_of({root->processed_tlist, root->parse->jointree, root->parse->havingQual});
+    return !reads(pg::mutated(read,
+                              [&](Node *node, int /*depth*/) {
+                                  const List *cut = arguments_of(node, "tp_common_time");
+                                  const bool is_sliced = cut != NIL && equal(cut, test);
+                                  return is_sliced || equal(node, clause->clause)
+                                             ? pg::null_like(node)
+                                             : nullptr;
+                              }),
+                  time);
+}
+
 // nullptr if nothing speaks against a period.
 const char *obstacle_in(const Algebra &algebra) {
     const Operator *top = algebra.top.only_operator();
@@ -206,9 +232,12 @@ Path *period_path(PlannerInfo *root, RelOptInfo *rel, const Algebra &algebra, Va
     int position = 0;
     while (!equal(list_nth(first->pathtarget->exprs, position), time))
         position++;
-    const bool needs_bounds = !filters.asks_only_overlap || list_length(on_time) > 1 ||
-                              reads(rel->reltarget->exprs, time) ||
-                              rewrite::clipping_of(algebra) == Clipped::WholeRows;
+    const bool needs_bounds =
+        !filters.asks_only_overlap || list_length(on_time) > 1 ||
+        (reads(rel->reltarget->exprs, time) &&
+         (joining != NIL || !is_only_sliced(root, rel, algebra.extension, time,
+                                            pg::nth<RestrictInfo>(on_time, 0)))) ||
+        rewrite::clipping_of(algebra) == Clipped::WholeRows;
     const PeriodDetails details = {
         {period->paramid, position, needs_bounds, statistics.spread,
          psprintf("%g", statistics.row_length), psprintf("%g", round_cost)},
