@@ -1,6 +1,9 @@
 #include "planner/overlap_join.h"
 
+#include <cmath>
+
 #include "algebra/equalities.h"
+#include "planner/costs.h"
 #include "planner/create_plan.h"
 #include "planner/join_keys.h"
 #include "planner/overlap.h"
@@ -23,6 +26,7 @@ namespace {
 
 // Rows with equal keys are about one thing, and so overlap more often than any two.
 constexpr Selectivity kLeastWithKeys = 0.1;
+constexpr double kWeightOfOthers = 0.1;
 
 set_join_pathlist_hook_type next_hook = nullptr;
 
@@ -52,7 +56,7 @@ class OverlapJoin {
                 split(castNode(FuncExpr, clause->clause)->args, times))
                 overlap = clause;
         }
-        if (overlap == nullptr || !can_read(kLeft) || !can_read(kRight))
+        if (overlap == nullptr || !can_win() || !can_read(kLeft) || !can_read(kRight))
             return;
 
         Sweep *sweep = make_sweep(times);
@@ -100,6 +104,21 @@ class OverlapJoin {
         by_side[kLeft] = pg::nth<Node>(arguments, left_at);
         by_side[kRight] = pg::nth<Node>(arguments, 1 - left_at);
         return reads(left_at, kLeft) && reads(1 - left_at, kRight);
+    }
+
+    // Whether the sorts alone cost less than the best join so far. That spares much planning.
+    bool can_win() const {
+        Cost least = 0;
+        for (const RelOptInfo *rel : rels_)
+            least += (rel->cheapest_total_path->total_cost +
+                      with_tuned_sort(estimate_of(rel->cheapest_total_path), false).total_cost) /
+                     2;
+        for (const Path *path : pg::each<Path>(joined_->pathlist)) {
+            if (path->param_info == nullptr && pg::disabled_nodes(path) == 0 &&
+                path->total_cost < least)
+                return false;
+        }
+        return true;
     }
 
     bool can_read(Side side) const {
@@ -182,13 +201,25 @@ List *index_condition(SupportRequestIndexCondition *asked) {
         {pg::comparison(OID_RANGE_OVERLAP_OP, pg::nth<Node>(times, asked->indexarg), other)});
 }
 
-bool is_joined_on_a_key(PlannerInfo *root, const List *times) {
-    Relids both = pull_varnos(root, pg::as_node(times));
+// The tables that are joined on one key with both of these; or nullptr.
+Relids joined_on_a_key(PlannerInfo *root, Relids both) {
     for (const EquivalenceClass *equal : pg::each<EquivalenceClass>(root->eq_classes)) {
         if (bms_is_subset(both, equal->ec_relids))
-            return true;
+            return equal->ec_relids;
     }
-    return false;
+    return nullptr;
+}
+
+// Rows that each overlap the next are likely to overlap each other as well. So of the tests among
+// the tables of one key, only those between neighbours count in full.
+Selectivity with_keys(PlannerInfo *root, const List *times, Selectivity selectivity) {
+    Relids both = pull_varnos(root, pg::as_node(times));
+    Relids all = joined_on_a_key(root, both);
+    if (all == nullptr)
+        return selectivity;
+    const bool are_neighbours =
+        bms_is_member(bms_next_member(all, bms_next_member(both, -1)), both);
+    return std::pow(Max(selectivity, kLeastWithKeys), are_neighbours ? 1 : kWeightOfOthers);
 }
 
 }  // namespace
@@ -215,8 +246,7 @@ Node *support_overlaps(Node *request) {
     }
     asked->selectivity = overlap_selectivity({asked->root, pg::nth<Node>(asked->args, 0)},
                                              {asked->root, pg::nth<Node>(asked->args, 1)});
-    if (is_joined_on_a_key(asked->root, asked->args))
-        asked->selectivity = Max(asked->selectivity, kLeastWithKeys);
+    asked->selectivity = with_keys(asked->root, asked->args, asked->selectivity);
     return request;
 }
 
