@@ -83,7 +83,11 @@ test-programs: all $$(TEST_PROGRAMS)
 check-in-turn:
 	for check in check-unit $(SERVER_CHECKS); do $(MAKE) $$check || exit; done
 
-.PHONY: test-programs release-1.0 check-in-turn check-unit check-oracle check-isolation check-tap check-benchmark fuzz
+# These keep to databases of their own, and so can run beside installcheck.
+check-quickly:
+	$(MAKE) check-worlds && $(MAKE) check-isolation
+
+.PHONY: check-quickly test-programs release-1.0 check-in-turn check-unit check-oracle check-isolation check-tap check-benchmark fuzz
 .PRECIOUS: build/fuzz/%.o build/fuzz/%-reader
 
 -include $(UNIT_OBJS:.o=.d) $(FUZZ_OBJS:.o=.d)

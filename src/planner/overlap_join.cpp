@@ -28,6 +28,9 @@ namespace {
 constexpr Selectivity kLeastWithKeys = 0.1;
 constexpr double kWeightOfOthers = 0.1;
 
+// In a hash join, each test first has to fetch and unpack a row that lies far off in memory.
+constexpr double kOperatorsPerTest = 6;
+
 set_join_pathlist_hook_type next_hook = nullptr;
 
 // TPSort is costed to compete with an index. Measured against a hash join, it takes half of that.
@@ -232,6 +235,11 @@ void install_join_hook() {
 Node *support_overlaps(Node *request) {
     if (IsA(request, SupportRequestIndexCondition))
         return pg::as_node(index_condition(castNode(SupportRequestIndexCondition, request)));
+    if (IsA(request, SupportRequestCost)) {
+        castNode(SupportRequestCost, request)->startup = 0;
+        castNode(SupportRequestCost, request)->per_tuple = kOperatorsPerTest * cpu_operator_cost;
+        return request;
+    }
     if (!IsA(request, SupportRequestSelectivity))
         return nullptr;
     auto *asked = castNode(SupportRequestSelectivity, request);

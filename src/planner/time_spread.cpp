@@ -100,16 +100,18 @@ class Collector {
         if (!HeapTupleIsValid(tuple))
             return false;
         AttStatsSlot slot;
-        if (get_attstatsslot(&slot, tuple, STATISTIC_KIND_BOUNDS_HISTOGRAM, InvalidOid,
-                             ATTSTATSSLOT_VALUES)) {
+        const bool has_bounds = get_attstatsslot(&slot, tuple, STATISTIC_KIND_BOUNDS_HISTOGRAM,
+                                                 InvalidOid, ATTSTATSSLOT_VALUES);
+        if (has_bounds) {
             const int count = std::min(slot.nvalues, 2 * kQuantiles - 1);
             for (int i = 0; i < count; i++)
                 add_bounds(slot.values[i * (slot.nvalues - 1) / std::max(count - 1, 1)],
                            rows / count);
             free_attstatsslot(&slot);
         }
-        if (get_attstatsslot(&slot, tuple, STATISTIC_KIND_RANGE_LENGTH_HISTOGRAM, InvalidOid,
-                             ATTSTATSSLOT_VALUES)) {
+        // Of fewer than two ranges, the lengths have a slot without values, which cannot be read.
+        if (has_bounds && get_attstatsslot(&slot, tuple, STATISTIC_KIND_RANGE_LENGTH_HISTOGRAM,
+                                           InvalidOid, ATTSTATSSLOT_VALUES)) {
             int finite = slot.nvalues;
             while (finite > 0 && !std::isfinite(DatumGetFloat8(slot.values[finite - 1])))
                 finite--;
