@@ -31,6 +31,11 @@ bool is_length(const Node *value) {
            is_call_of(lsecond(sides), {F_LOWER_ANYRANGE, F_LOWER_ANYMULTIRANGE});
 }
 
+// Such as lower_inf(t), or t @> 5.
+bool is_test(const Node *value) {
+    return (IsA(value, FuncExpr) || IsA(value, OpExpr)) && exprType(value) == BOOLOID;
+}
+
 bool is_own_time(const Bag &bag, int symbol) {
     if (bms_is_member(symbol, symbols_in(bag.times)))
         return true;
@@ -112,10 +117,10 @@ List *inherit_order(Query *query, List *&outputs, const List *keys) {
 
 bool reads_own_time(const Bag &bag, const Node *value) {
     check_stack_depth();
-    const Node *without_lengths = pg::mutated(value, [](Node *node, int /*depth*/) {
-        return is_length(node) ? pg::null_like(node) : nullptr;
+    const Node *rest = pg::mutated(value, [](Node *node, int /*depth*/) {
+        return is_length(node) || is_test(node) ? pg::null_like(node) : nullptr;
     });
-    return pg::any_node(without_lengths, [&](Node *node) {
+    return pg::any_node(rest, [&](Node *node) {
         return symbol_number(node) != 0 && is_own_time(bag, symbol_number(node));
     });
 }

@@ -21,7 +21,7 @@ bool may_have_order(const Query *query);
 List *inherit_order(Query *query, List *&outputs, const List *keys);
 
 // Whether a value is the time of one of a row's tables or comes from it, as lower(t) does. The
-// length of that time does not count.
+// length of that time does not count, and nor does a test of it.
 bool reads_own_time(const Bag &bag, const Node *value);
 
 }  // namespace tpset::analyzer

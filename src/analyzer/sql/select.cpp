@@ -79,6 +79,15 @@ Selection plain_rows(Sql &sql, const Query *query) {
     return {table.bag, table.values};
 }
 
+// Grouping has taken those that stand around an aggregate.
+void check_no_expected(const Sql &sql, const Selection &rows) {
+    pg::at_own_level(pg::list_of({rows.outputs, rows.bag.conditions}), [&](const Node *node) {
+        if (inside_expected(sql.context, node) != nullptr)
+            sql.refuse("expected() of this value",
+                       "It takes a count() or a sum() of numbers, and nothing around that.", node);
+    });
+}
+
 // A union has no place for an output that is not wanted.
 Selection with_sets_expanded(const Sql &sql, Selection rows) {
     for (Node *output : pg::each<Node>(std::exchange(rows.outputs, NIL)))
@@ -106,11 +115,7 @@ Selection translate_rows(Sql &sql, Query *query, const Demand &demand) {
     rows = group(sql, query, rows);
 
     rows.outputs = replace_subqueries(sql, rows.bag, rows.outputs);
-    if (const Node *call =
-            find_node(pg::list_of({rows.outputs, rows.bag.conditions}),
-                      [&](Node *node) { return inside_expected(sql.context, node) != nullptr; }))
-        sql.refuse("expected() of this value",
-                   "It takes a count() or a sum() of numbers, and nothing around that.", call);
+    check_no_expected(sql, rows);
     if (query->hasWindowFuncs)
         rows = with_windows(sql, query, rows, needed, inherited);
     return expression_returns_set(pg::as_node(rows.outputs)) ? with_sets_expanded(sql, rows) : rows;
