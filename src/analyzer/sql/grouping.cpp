@@ -2,11 +2,14 @@
 
 #include "algebra/casts.h"
 #include "algebra/equalities.h"
+#include "algebra/walk.h"
 #include "analyzer/sql/reading.h"
 #include "analyzer/sql/subqueries.h"
 
 extern "C" {
 #include "optimizer/optimizer.h"
+#include "optimizer/tlist.h"
+#include "parser/parse_agg.h"
 #include "utils/fmgroids.h"
 }
 
@@ -37,36 +40,113 @@ struct Named {
 
 class Grouping {
   public:
-    Grouping(Sql &sql, const Bag &bag, const List *keys)
-        : sql_(sql), bag_(bag), own_(bag.defined()), grouped_(keys != NIL) {
-        for (Node *key : pg::each<Node>(keys))
+    Grouping(Sql &sql, const Bag &bag, const Query *query)
+        : sql_(sql),
+          query_(query),
+          bag_(bag),
+          own_(bag.defined()),
+          grouped_(query->groupClause != NIL) {
+        for (Node *key : pg::each<Node>(group_keys(query)))
             keys_.find_or_add(sql, key);
     }
 
     Selection run(const List *outputs, const List *having) {
+        if (query_->groupingSets != NIL)
+            return run_sets(outputs, having);
         // The node can check a condition by itself unless that has a subquery.
         auto [inside, outside] = split_conditions(sql_, having);
         Selection rows = {{}, over_groups(outputs)};
         outside = over_groups(outside);
         inside = over_groups(after_filtering_by_keys(inside));
         prepare_bag();
-        // Without keys or aggregates, there is one row whatever the bag holds.
-        if (aggregates_.values != NIL)
-            rows.bag = groups(std::exchange(inside, NIL));
-        else if (grouped_)
-            rows.bag = groups(NIL);
+        rows.bag =
+            groups(bag_, keys_, aggregates_.values != NIL ? std::exchange(inside, NIL) : NIL);
         filter(sql_, rows.bag, list_concat(inside, outside));
         return rows;
     }
 
   private:
+    // A UNION ALL with an arm for each set. The select list and HAVING stand above it.
+    Selection run_sets(const List *outputs, const List *having) {
+        const Bitmapset *written = symbols_in(keys_.symbols);
+        const List *sets =
+            expand_grouping_sets(pg::copy_of(query_->groupingSets), query_->groupDistinct, -1);
+        List *members = NIL;
+        for (const List *set : pg::each<List>(sets)) {
+            List *keys = NIL;
+            for (const int reference : pg::each<int>(set))
+                keys = lappend(keys, key_for(reference));
+            members = lappend(members, symbols_in(keys));
+        }
+        Selection rows = {{}, with_constant_keys(over_groups(outputs))};
+        having = over_groups(having);
+        prepare_bag();
+        if (list_length(sets) > 1)
+            make_cheap_to_copy(sql_.algebra(), bag_,
+                               pg::list_of({keys_.values, aggregates_.values}), sql_.time_type);
+
+        List *arms = NIL;
+        for (int n = 0; n < list_length(sets); n++)
+            arms = lappend(arms, pg::allocated(arm_for(
+                                     pg::nth<List>(sets, n),
+                                     bms_difference(written, pg::nth<Bitmapset>(members, n)))));
+        rows.bag = named(
+            sql_.union_all(arms),
+            list_concat(list_concat_copy(keys_.symbols, aggregates_.symbols), masks_.symbols));
+        filter(sql_, rows.bag, having);
+        return rows;
+    }
+
+    Node *key_for(int reference) const {
+        return keys_.find(pg::as_node(get_sortgroupref_tle(reference, query_->targetList)->expr));
+    }
+
+    // A constant is a key only in the very column that GROUP BY names.
+    List *with_constant_keys(List *outputs) const {
+        for (const SortGroupClause *clause : pg::each<SortGroupClause>(query_->groupClause)) {
+            const TargetEntry *column =
+                get_sortgroupref_tle(clause->tleSortGroupRef, query_->targetList);
+            if (IsA(column->expr, Const) && !column->resjunk)
+                lfirst(list_nth_cell(outputs, column->resno - 1)) =
+                    keys_.find(pg::as_node(column->expr));
+        }
+        return outputs;
+    }
+
+    // The keys, the aggregates and the values of GROUPING(), for a set that lacks the keys
+    // `absent`.
+    Selection arm_for(const List *set, const Bitmapset *absent) const {
+        Named keys;
+        List *outputs = NIL;
+        for (int i = 0; i < list_length(keys_.symbols); i++) {
+            Node *symbol = pg::nth<Node>(keys_.symbols, i);
+            const bool is_absent = reads_any(symbol, absent);
+            outputs = lappend(outputs, is_absent ? pg::null_like(symbol) : symbol);
+            if (!is_absent)
+                keys = {lappend(keys.values, list_nth(keys_.values, i)),
+                        lappend(keys.symbols, symbol)};
+        }
+        Selection arm = {groups(copy_tree(bag_), keys, NIL),
+                         list_concat_copy(outputs, aggregates_.symbols)};
+        for (Operator *op : pg::each<Operator>(arm.bag.operators))
+            op->arguments = substituted(op->arguments, keys_.symbols, outputs);
+        for (const GroupingFunc *call : pg::each<GroupingFunc>(masks_.values)) {
+            int mask = 0;
+            for (const int reference : pg::each<int>(call->refs))
+                mask = 2 * mask + (list_member_int(set, reference) ? 0 : 1);
+            arm.outputs = lappend(arm.outputs, literal(psprintf("%d", mask), INT4OID));
+        }
+        return arm;
+    }
+
     // As in the server, a condition on the keys alone is checked before any aggregate sees a row.
     List *after_filtering_by_keys(const List *having) {
         const bool can_filter = grouped_ && !expression_returns_set(pg::as_node(keys_.values));
         List *rest = NIL;
         for (Node *condition : pg::each<Node>(having)) {
-            if (can_filter &&
-                !pg::any_node(condition, [](Node *node) { return IsA(node, Aggref); }))
+            if (can_filter && !pg::any_node(condition, [](Node *node) {
+                    return IsA(node, Aggref) || IsA(node, GroupingFunc);
+                }))
                 bag_.filter(condition);
             else
                 rest = lappend(rest, condition);
@@ -90,13 +170,16 @@ class Grouping {
         keys_.values = list_copy_tail(expanded.outputs, list_length(read));
     }
 
-    Bag groups(const List *having) const {
+    Bag groups(const Bag &bag, const Named &by, const List *having) const {
+        // Without keys or aggregates, there is one row whatever the bag holds.
+        if (by.values == NIL && aggregates_.values == NIL)
+            return {};
         const Kind &kind = aggregates_.values == NIL ? kSetOperation
-                           : grouped_                ? kAggregate
+                           : by.values != NIL        ? kAggregate
                                                      : kTotal;
-        Operator *op = sql_.operate(kind, pg::list_of({make_input(bag_, keys_.values)}));
-        const List *keys = relabelled_like(op->symbols(), keys_.symbols);
-        op->conditions = substituted(having, keys_.symbols, keys);
+        Operator *op = sql_.operate(kind, pg::list_of({make_input(bag, by.values)}));
+        const List *keys = relabelled_like(op->symbols(), by.symbols);
+        op->conditions = substituted(having, by.symbols, keys);
         bool all_expected = aggregates_.values != NIL;
         for (int i = 0; i < list_length(aggregates_.values); i++) {
             Node *call = pg::copy_of(pg::nth<Node>(aggregates_.values, i));
@@ -108,14 +191,14 @@ class Grouping {
             all_expected &= !IsA(call, Aggref);
             // The node evaluates direct arguments for each group, and not for each row.
             for (Node *argument : pg::each<Node>(std::exchange(aggregate->aggdirectargs, NIL))) {
-                op->arguments = lappend(op->arguments, substituted(argument, keys_.symbols, keys));
+                op->arguments = lappend(op->arguments, substituted(argument, by.symbols, keys));
                 aggregate->aggdirectargs =
                     lappend(aggregate->aggdirectargs, pg::null_like(argument));
             }
             op->columns = lappend(op->columns, column);
         }
         op->uncertain &= !all_expected;
-        return named({bag_of(op), const_cast<List *>(keys)}, keys_.symbols);
+        return named({bag_of(op), const_cast<List *>(keys)}, by.symbols);
     }
 
     // With a symbol in the place of each key and aggregate. As in the server, a subquery can name a
@@ -126,6 +209,10 @@ class Grouping {
             const Node *call = expected != nullptr ? expected : node;
             if (IsA(call, Aggref) && static_cast<int>(castNode(Aggref, call)->agglevelsup) == depth)
                 return add_aggregate(node, depth);
+            if (IsA(node, GroupingFunc) &&
+                static_cast<int>(castNode(GroupingFunc, node)->agglevelsup) == depth)
+                return query_->groupingSets == NIL ? literal("0", INT4OID)
+                                                   : masks_.find_or_add(sql_, node);
             if (symbol_number(node) != 0 && bms_is_member(symbol_number(node), own_))
                 return keys_.find(node) != nullptr ? keys_.find(node) : add_dependent(node);
             return IsA(node, Const) || depth > 0 ? nullptr : keys_.find(node);
@@ -165,11 +252,13 @@ class Grouping {
     }
 
     Sql &sql_;
+    const Query *query_;
     Bag bag_;
     const Bitmapset *own_;
     bool grouped_;
     Named keys_;
     Named aggregates_;
+    Named masks_;  // the calls of GROUPING()
 };
 
 }  // namespace
@@ -179,16 +268,10 @@ List *group_keys(const Query *query) {
 }
 
 Selection group(Sql &sql, const Query *query, const Selection &rows) {
-    if (query->groupingSets != NIL)
-        sql.refuse("GROUP BY with ROLLUP, CUBE, GROUPING SETS or ()",
-                   "Write a UNION ALL with a query for each grouping.", query->groupingSets);
-    if (query->hasAggs && pg::any_node(pg::list_of({query->targetList, query->havingQual}),
-                                       [](Node *node) { return IsA(node, GroupingFunc); }))
-        sql.refuse("GROUPING", "Write a UNION ALL with a query for each grouping.");
-    if (!query->hasAggs && query->groupClause == NIL && query->havingQual == nullptr)
+    if (!query->hasAggs && query->groupClause == NIL && query->groupingSets == NIL &&
+        query->havingQual == nullptr)
         return rows;
-    return Grouping(sql, rows.bag, group_keys(query))
-        .run(rows.outputs, conjuncts_of(query->havingQual));
+    return Grouping(sql, rows.bag, query).run(rows.outputs, conjuncts_of(query->havingQual));
 }
 
 bool has_expectation(const Node *node) {

@@ -3,10 +3,14 @@
 #include "algebra/casts.h"
 #include "algebra/equalities.h"
 #include "algebra/walk.h"
+#include "algebra/window.h"
 #include "analyzer/sql/select.h"
 
 extern "C" {
 #include "optimizer/optimizer.h"
+#include "optimizer/tlist.h"
+#include "utils/array.h"
+#include "utils/fmgroids.h"
 }
 
 namespace tpset::analyzer {
@@ -29,6 +33,16 @@ Node *with_outputs(const Node *test, const List *outputs) {
             return pg::copy_of(pg::nth<Node>(outputs, castNode(Param, node)->paramid - 1));
         return IsA(node, SubLink) ? node : nullptr;
     });
+}
+
+bool is_one_group(const Query *query) {
+    return query->hasAggs && query->groupClause == NIL && query->groupingSets == NIL &&
+           !query->hasTargetSRFs;
+}
+
+bool is_limited_to_one(const Query *query) {
+    const Node *count = eval_const_expressions(nullptr, query->limitCount);
+    return query->limitOption != LIMIT_OPTION_WITH_TIES && equal(count, literal("1", INT8OID));
 }
 
 // EXISTS, ANY or ALL as "is there a row that passes the test?", perhaps negated.
@@ -150,19 +164,80 @@ class Subqueries {
     Node *scalar(const SubLink *link) {
         const Query *query = castNode(Query, link->subselect);
         if (link->subLinkType == ARRAY_SUBLINK)
-            sql_.refuse("ARRAY of a subquery", "Use a subquery with array_agg().", link);
-        if (!query->hasAggs || query->groupClause != NIL || query->hasTargetSRFs)
-            sql_.refuse("a scalar subquery that may return several rows",
-                        "Give it an aggregate such as max(), and no GROUP BY; or write a join.",
-                        link);
-
+            return array_of(link);
         const Node *test = replace(link->testexpr);
         Selection rows = translate_select(sql_, query, {all_outputs()});
         List *values = NIL;
-        for (const Node *output : pg::each<Node>(rows.outputs))
-            values = lappend(values, sql_.algebra().define(rows.bag, "subquery", output));
-        bag_.join(query->havingQual != nullptr ? sql_.padded(rows.bag) : rows.bag);
+        if (is_one_group(query) || is_limited_to_one(query)) {
+            for (const Node *output : pg::each<Node>(rows.outputs))
+                values = lappend(values, sql_.algebra().define(rows.bag, "subquery", output));
+            const bool has_a_row = query->havingQual == nullptr && query->limitCount == nullptr &&
+                                   query->limitOffset == nullptr;
+            bag_.join(has_a_row ? rows.bag : sql_.padded(rows.bag));
+        } else {
+            values = only_row(rows);
+        }
         return test != nullptr ? with_outputs(test, values) : pg::nth<Node>(values, 0);
+    }
+
+    // The aggregate has one row in every world, so a second row fails only where a value is read.
+    List *only_row(const Selection &rows) {
+        const Extension &extension = sql_.context.extension();
+        const Oid check = extension.function("tp_one_row", {INT8OID});
+        Operator *total = sql_.operate(kTotal, pg::list_of({make_input(rows.bag, NIL)}));
+        const Node *is_single = pg::function_call(
+            check, BOOLOID,
+            {add_aggregate(*total, "count", make_aggregate(F_COUNT_, INT8OID, nullptr))});
+        List *values = NIL;
+        for (Node *output : pg::each<Node>(rows.outputs)) {
+            const Node *least =
+                add_aggregate(*total, "subquery",
+                              make_aggregate(F_MIN_TEXT, TEXTOID, spelling_of(extension, output)));
+            values = lappend(values, pg::either(is_single, spelt(extension, least, output),
+                                                pg::null_like(output)));
+        }
+        bag_.join(bag_of(total));
+        return values;
+    }
+
+    // The values themselves decide where the subquery's order leaves a choice.
+    Node *array_of(const SubLink *link) {
+        List *order = NIL;
+        const Selection rows = translate_select(sql_, castNode(Query, link->subselect),
+                                                {all_outputs(), true, {}, &order});
+        Node *value = pg::nth<Node>(rows.outputs, 0);
+        const Oid type = exprType(pg::as_node(link));
+        Aggref *call = make_aggregate(
+            type == exprType(value) ? F_ARRAY_AGG_ANYARRAY : F_ARRAY_AGG_ANYNONARRAY, type, value);
+        order = lappend(
+            order, default_sort_key(
+                       is_sortable(value) ? value : spelling_of(sql_.context.extension(), value)));
+        for (const SortKey *key : pg::each<SortKey>(order)) {
+            if (tlist_member(pg::as_expr(key->value), call->args) == nullptr)
+                call->args =
+                    lappend(call->args,
+                            makeTargetEntry(pg::as_expr(key->value),
+                                            static_cast<AttrNumber>(list_length(call->args) + 1),
+                                            nullptr, true));
+            TargetEntry *argument = tlist_member(pg::as_expr(key->value), call->args);
+            SortGroupClause *clause = makeNode(SortGroupClause);
+            clause->tleSortGroupRef = assignSortGroupRef(argument, call->args);
+            clause->sortop = key->less;
+            clause->eqop = key->equal;
+            clause->nulls_first = key->nulls_first;
+            call->aggorder = list_append_unique(call->aggorder, clause);
+        }
+        Operator *total = sql_.operate(kTotal, pg::list_of({make_input(rows.bag, NIL)}));
+        Node *array = add_aggregate(*total, "array", call);
+        bag_.join(bag_of(total));
+        Const *empty =
+            makeConst(type, -1, exprCollation(array), -1,
+                      PointerGetDatum(construct_empty_array(get_element_type(type))), false, false);
+        return pg::coalesce(array, pg::as_node(empty));
+    }
+
+    Node *add_aggregate(Operator &total, const char *name, const Aggref *call) const {
+        return add_column(sql_.algebra(), total, name, pg::as_node(call), pg::as_node(call));
     }
 
     Sql &sql_;
