@@ -93,9 +93,10 @@ struct Input {
 // What a rewrite may assume of an operator. The defaults let nothing through.
 struct Kind {
     enum class RunsAs {
-        Entry,  // of a range table
-        Union,  // a UNION ALL of its inputs
-        Sweep,  // a node that reads its inputs by key and time
+        Entry,      // of a range table
+        Union,      // a UNION ALL of its inputs
+        Sweep,      // a node that reads its inputs by key and time
+        Recursion,  // the rounds of WITH RECURSIVE
     };
 
     // How its columns come from its inputs' facts.

@@ -6,6 +6,7 @@
 #include "pg/expressions.h"
 #include "planner/guards.h"
 #include "planner/overlap_tests.h"
+#include "planner/recursive_query.h"
 #include "planner/reference.h"
 
 extern "C" {
@@ -67,6 +68,8 @@ RangeTblEntry *entry_for(const Algebra &algebra, const Operator &op) {
             return pg::copy_of(op.entry);
         case Kind::RunsAs::Union:
             return pg::subquery_entry(union_query(algebra, op), "rows");
+        case Kind::RunsAs::Recursion:
+            return pg::subquery_entry(recursive_query(algebra, op), "rows");
         case Kind::RunsAs::Sweep:
             return reference_to(algebra, op);
     }

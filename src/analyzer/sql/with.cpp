@@ -2,6 +2,8 @@
 
 #include "algebra/casts.h"
 #include "algebra/walk.h"
+#include "analyzer/sql/order.h"
+#include "analyzer/sql/recursion.h"
 #include "analyzer/strings.h"
 #include "analyzer/table.h"
 
@@ -107,7 +109,9 @@ void redirect(RangeTblEntry *entry, const With &with) {
 Selection translate_anew(Sql &sql, const With &with, Demand demand) {
     const Place outer = std::exchange(sql.context.place, with.place);
     demand.roles = named_roles(sql.context, with.subquery());
-    const Selection rows = translate_select(sql, with.subquery().query, demand);
+    const Selection rows = with.definition->cterecursive
+                               ? translate_recursion(sql, with, demand)
+                               : translate_select(sql, with.subquery().query, demand);
     sql.context.place = outer;
     return rows;
 }
@@ -189,9 +193,6 @@ void lift_with_queries(Sql &sql, Query *query) {
         with.name = psprintf("%s #%d", definition->ctename, -list_length(context.with_queries));
         if (read_with(context, with).is_table)
             prepare_table(context, with);
-        else if (definition->cterecursive)
-            sql.refuse("recursion",
-                       "Store each round's result in a table, and read it in the next.");
 
         pg::for_each_query(query, [&](Query *level, int depth) {
             for (RangeTblEntry *entry : pg::each<RangeTblEntry>(level->rtable)) {
@@ -215,8 +216,28 @@ With *with_behind(const Context &context, const RangeTblEntry *entry) {
     return nullptr;
 }
 
+With &name_work_table(Context &context, const With &with, Query *query) {
+    With &self = *pg::allocated(With{with.definition, with.scope, with.place});
+    self.name = psprintf("%s #%d", with.definition->ctename, -list_length(context.with_queries));
+    context.with_queries = lappend(context.with_queries, &self);
+    pg::for_each_query(query, [&](Query *level, int depth) {
+        for (RangeTblEntry *entry : pg::each<RangeTblEntry>(level->rtable)) {
+            if (entry->self_reference && static_cast<int>(entry->ctelevelsup) == depth + 1 &&
+                strcmp(entry->ctename, with.definition->ctename) == 0) {
+                entry->self_reference = false;
+                redirect(entry, self);
+            }
+        }
+    });
+    return self;
+}
+
 Selection translate_with(Sql &sql, With &with, const Demand &demand) {
-    if (!is_worth_sharing(with.definition) || sql.ignores_times || sql.ignores_lineages)
+    if (with.last_round != nullptr)
+        return with.last_round->read();
+    const bool gives_order = demand.order != nullptr && may_have_order(with.subquery().query);
+    if (!is_worth_sharing(with.definition) || sql.ignores_times || sql.ignores_lineages ||
+        gives_order)
         return translate_anew(sql, with, demand);
     if (with.shared == nullptr) {
         const Selection rows = translate_anew(sql, with, {all_outputs()});

@@ -19,6 +19,7 @@ struct With {
 
     const Shared *shared = nullptr;
     Shared *for_strings = nullptr;
+    struct LastRound *last_round = nullptr;  // if it stands for itself, in its recursive term
 
     Subquery subquery() const {
         return {castNode(Query, definition->ctequery), scope, definition->ctecolnames};
@@ -30,6 +31,10 @@ void lift_with_queries(Sql &sql, Query *query);
 
 // nullptr unless the entry is a reference to a lifted WITH query that is no table.
 With *with_behind(const Context &context, const RangeTblEntry *entry);
+
+// Makes the references of a recursive WITH query to itself, in `query`, a copy of its own, name the
+// With that is returned.
+With &name_work_table(Context &context, const With &with, Query *query);
 
 Selection translate_with(Sql &sql, With &with, const Demand &demand);
 
