@@ -4,7 +4,8 @@
 //     Distinct k (Except k (a, b))            Distinct k, v, w (a JOIN b USING (k))
 //     Except k (a, b)                         Inner Join (a, b)
 //
-// A join of bags can merge too, which saves sorting its result.
+// A join of bags can merge too, which saves sorting its result. And where the Distinct reads one
+// side of a join of certain rows, a semi join saves making the pairs.
 #include "algebra/casts.h"
 #include "algebra/equalities.h"
 #include "algebra/walk.h"
@@ -101,6 +102,26 @@ Operator *as_one_join(Algebra &algebra, const Bag &bag, const List *facts, Oid t
                          {sides[kRight], columns[kRight]}, conditions);
 }
 
+// An inner join on keys as a semi join, if the facts read only one side of it; or nullptr.
+Operator *as_semi_join(Algebra &algebra, const Operator &join, const List *facts) {
+    for (const Node *condition : pg::each<Node>(join.conditions)) {
+        if (equated(condition) == nullptr)
+            return nullptr;
+    }
+    for (const Column *column : pg::each<Column>(join.columns)) {
+        if (has_spellings(column->symbol) || !is_sortable(as_base_type(column->symbol)))
+            return nullptr;
+    }
+    for (const Side side : sweep::kSides) {
+        const Input &r = join.input(side);
+        const Input &s = join.input(other(side));
+        if (join.conditions != NIL && !reads_any(facts, symbols_in(s.facts)))
+            return make_bag_join(algebra, exprType(join.time), Operation::SemiJoin,
+                                 {r.bag, r.facts}, {s.bag, s.facts}, join.conditions);
+    }
+    return nullptr;
+}
+
 void replace(Bag &bag, Operator &distinct, const List *facts, const Operator &sweep) {
     for (int i = 0; i < list_length(facts); i++) {
         const Column &column = distinct.column(i);
@@ -130,6 +151,23 @@ void merge_in_joins(Algebra &algebra) {
                 !join->is_result && can_merge_rows(*join) && tell_rows_apart(facts, *join)) {
                 replace(bag, *op, facts, *join);
                 op->keeps_duplicates = false;
+            }
+        }
+    });
+}
+
+void use_semi_joins(Algebra &algebra) {
+    for_each_bag(algebra, [&](Bag &bag) {
+        for (Operator *op : pg::each<Operator>(bag.operators)) {
+            if (!is_distinct(*op) || op->input(0).bag.uncertain() || op->input(0).others != NIL ||
+                is_volatile(op->input(0).bag))
+                continue;
+            Input &input = op->input(0);
+            List *facts = input.bag.expanded(input.facts);
+            const Operator *join = as_one_join(algebra, input.bag, facts, exprType(op->time));
+            if (const Operator *semi = join ? as_semi_join(algebra, *join, facts) : nullptr) {
+                input.bag = bag_of(semi);
+                input.facts = facts;
             }
         }
     });

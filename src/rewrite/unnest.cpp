@@ -232,6 +232,14 @@ void unnest_lateral(Algebra &algebra, Bag &bag, Operator *op, const Bitmapset *o
     }
 }
 
+// Whether a bag has a row at each instant and in each world, so that no outer join pads it.
+bool always_has_row(Bag bag) {
+    const List *conditions = std::exchange(bag.conditions, NIL);
+    const Operator *total = bag.only_operator();
+    return total != nullptr && total->kind == &kTotal && total->conditions == NIL &&
+           list_difference(conditions, pg::list_of({makeBoolConst(true, false)})) == NIL;
+}
+
 // For a join whose second side reads the first. If that must stay, the second becomes a lateral
 // neighbour of the first, in a bag of their own.
 void unnest_join(Algebra &algebra, Operator &join) {
@@ -250,7 +258,9 @@ void unnest_join(Algebra &algebra, Operator &join) {
     Bag bag = named({r.bag, r.facts}, columns);
     Bag matches = named({s.bag, s.facts}, list_copy_tail(join.symbols(), list_length(r.facts)));
     matches.conditions = list_concat_copy(matches.conditions, join.conditions);
-    if (join.operation == Operation::LeftJoin) {
+    if (join.operation == Operation::LeftJoin && always_has_row(matches)) {
+        bag.join(matches);
+    } else if (join.operation == Operation::LeftJoin) {
         bag.join(bag_of(make_bag_join(algebra, time_type, Operation::LeftJoin, {},
                                       whole(algebra, matches), NIL)));
     } else {
