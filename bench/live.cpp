@@ -19,7 +19,7 @@ constexpr View kViews[] = {
     {"Grouped count", "SELECT gate FROM seen GROUP BY gate HAVING count(*) >= 2"},
     {"Difference", "SELECT gate FROM seen EXCEPT SELECT gate FROM closed"},
     {"Join", "SELECT gate, crew FROM seen JOIN closed USING (gate)"},
-    {"Episodes", "SELECT * FROM tp_episodes(NULL::seen, interval ''2 min'')"},
+    {"Episodes", "SELECT * FROM tp_episodes(NULL::seen, interval ''30 s'')"},
 };
 
 // Five detections a second at 100 gates, each of 3 to 20 seconds.

@@ -1,5 +1,6 @@
 #include "maintain/kept/compare.h"
 
+#include "maintain/kept/effort.h"
 #include "maintain/kept/names.h"
 #include "maintain/kept/owner.h"
 #include "maintain/statement.h"
@@ -158,17 +159,23 @@ void read_region(Kept &kept, const Filter &filter, const List *earlier, Differen
 
 Writes compare_regions(Kept &kept, Regions &regions) {
     const Region everything = {};
+    List *waiting =
+        regions.is_everything() ? pg::list_of({&everything}) : list_copy(regions.merged());
     Difference difference(kept.shape);
+    Effort effort(kept.record);
     MemoryContext scratch = new_memory();
     List *earlier = NIL;
-    for (const Region *region : pg::each<Region>(
-             regions.is_everything() ? pg::list_of({&everything}) : regions.merged())) {
-        Filter *filter = filter_for(kept.shape, *region);
+    while (waiting != NIL) {
+        Filter *filter = filter_for(kept.shape, *pg::nth<Region>(waiting, 0));
         MemoryContext outer = MemoryContextSwitchTo(scratch);
         read_region(kept, *filter, earlier, difference);
         MemoryContextSwitchTo(outer);
         MemoryContextReset(scratch);
         earlier = lappend(earlier, filter);
+        waiting = list_delete_first(waiting);
+        if (list_length(waiting) > 1 &&
+            effort.one_pass_is_cheaper(list_length(earlier), list_length(waiting)))
+            waiting = pg::list_of({united(waiting)});
     }
     return difference.finish();
 }

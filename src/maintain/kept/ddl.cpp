@@ -17,6 +17,7 @@ extern "C" {
 #include "storage/bufmgr.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 }
 
 namespace tpset::maintain {
@@ -238,14 +239,7 @@ List *revisions_after(const Extension &extension, const Node *statement) {
     return revisions;
 }
 
-}  // namespace
-
-void before_ddl(const Extension &extension) {
-    start_ddl_log(extension);
-}
-
-void after_ddl(const Extension &extension, const Node *statement) {
-    const List *revisions = revisions_after(extension, statement);
+void carry_out(const Extension &extension, const List *revisions) {
     for (const Revision *revision : pg::each<Revision>(revisions)) {
         if (const Record *unlocked = record_of(extension, revision->table))
             exclude_writers(*unlocked);
@@ -263,6 +257,19 @@ void after_ddl(const Extension &extension, const Node *statement) {
                 follow_everything(extension, revision->table);
         }
     });
+}
+
+}  // namespace
+
+void before_ddl(const Extension &extension) {
+    start_ddl_log(extension);
+}
+
+// DETACH PARTITION CONCURRENTLY ends in a transaction of its own, which has no snapshot.
+void after_ddl(const Extension &extension, const Node *statement) {
+    PushActiveSnapshot(GetTransactionSnapshot());
+    carry_out(extension, revisions_after(extension, statement));
+    PopActiveSnapshot();
 }
 
 }  // namespace tpset::maintain

@@ -29,14 +29,18 @@ bool are_close(const Period &a, const Period &b) {
            kGapWorthBridging * Min(length_of(a), length_of(b));
 }
 
+void cover(Region &region, const Region &other) {
+    region.period = hull(region.period, other.period);
+    for (int i = 0; i < Shape::kMaxKeys; i++)
+        region.keys[i] = region.keys[i] == NIL || other.keys[i] == NIL
+                             ? NIL
+                             : list_concat(region.keys[i], other.keys[i]);
+}
+
 void absorb(Region &into, Region *other) {
-    into.period = hull(into.period, other->period);
-    for (int i = 0; i < Shape::kMaxKeys; i++) {
-        into.keys[i] = into.keys[i] == NIL || other->keys[i] == NIL
-                           ? NIL
-                           : list_concat(into.keys[i], other->keys[i]);
-        list_free(other->keys[i]);
-    }
+    cover(into, *other);
+    for (List *keys : other->keys)
+        list_free(keys);
     pfree(other);
 }
 
@@ -138,6 +142,15 @@ List *Regions::merged() {
     merge_neighbours();
     MemoryContextSwitchTo(outer);
     return timeless_ == nullptr ? timed_ : lcons(timeless_, list_copy(timed_));
+}
+
+Region *united(const List *regions) {
+    Region *all = pg::allocated(*pg::nth<Region>(regions, 0));
+    for (List *&keys : all->keys)
+        keys = list_copy(keys);
+    for (int i = 1; i < list_length(regions); i++)
+        cover(*all, *pg::nth<Region>(regions, i));
+    return all;
 }
 
 ArrayType *key_array(const KeyColumn &column, const List *values) {

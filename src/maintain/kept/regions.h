@@ -51,6 +51,9 @@ class Regions {
     size_t key_bytes_ = 0;
 };
 
+// One region that covers all these.
+Region *united(const List *regions);
+
 // Each value once.
 ArrayType *key_array(const KeyColumn &column, const List *values);
 
