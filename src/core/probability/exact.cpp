@@ -10,6 +10,7 @@
 #include "core/probability/problem.h"
 #include "core/probability/simplify.h"
 #include "core/probability/solver.h"
+#include "core/probability/truth_table.h"
 
 namespace tpset::probability {
 namespace {
@@ -65,6 +66,8 @@ WideChance chance_by_circuit(View formula, std::size_t memory_limit, Precision c
         const auto wide = quick->p < DBL_MIN ? chance_in_place<Wide>(formula) : std::nullopt;
         return clamped(wide ? static_cast<double>(wide->p) : quick->p);
     }
+    if (const std::optional<double> p = by_truth_table(formula))
+        return *p;
     const auto p = [](WideChance chance) { return chance.p; };
     return clamped(
         static_cast<double>(chance_by_circuit(formula, memory_limit, Precision::absolute(), p).p));
