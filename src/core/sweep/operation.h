@@ -23,6 +23,12 @@ enum class Operation {
     Sometime,
     Never,
     Throughout,
+    Held,
+    Lasting,
+    States,
+    Nearest,
+    Shift,
+    Widen,
 };
 
 // How a row's lineage follows from its own side's and the other side's.
@@ -56,7 +62,7 @@ struct Meaning {
 constexpr Meaning meaning_of(Operation operation) {
     using C = Concatenation;
     using O = Operation;
-    constexpr Grouping kFacts = Grouping::Facts, kJoin = Grouping::Condition;
+    constexpr Grouping kNone = Grouping::None, kFacts = Grouping::Facts, kKeys = Grouping::Keys, kJoin = Grouping::Condition;
     constexpr Reach kInstant = Reach::Instant, kAcross = Reach::AcrossTime;
     switch (operation) {
     case O::Union:      return {"Union",      2, kFacts, kInstant, {false, false}, {C::Or,     C::None},   false};
@@ -74,6 +80,12 @@ constexpr Meaning meaning_of(Operation operation) {
     case O::Sometime:   return {"Sometime",   2, kJoin,  kAcross,  {true,  true},  {C::And,    C::None},   false};
     case O::Never:      return {"Never",      2, kJoin,  kAcross,  {true,  false}, {C::AndNot, C::None},   false};
     case O::Throughout: return {"Throughout", 2, kJoin,  kAcross,  {true,  true},  {C::And,    C::None},   false};
+    case O::Held:       return {"Held",       1, kFacts, kAcross,  {true,  false}, {C::Or,     C::None},   false};
+    case O::Lasting:    return {"Lasting",    1, kFacts, kAcross,  {true,  false}, {C::Or,     C::None},   false};
+    case O::States:     return {"States",     1, kKeys,  kAcross,  {true,  false}, {C::Or,     C::None},   false};
+    case O::Nearest:    return {"Nearest",    2, kJoin,  kAcross,  {true,  false}, {C::AndNot, C::None},   true};
+    case O::Shift:      return {"Shift",      1, kNone,  kAcross,  {true,  false}, {C::Or,     C::None},   false};
+    case O::Widen:      return {"Widen",      1, kNone,  kAcross,  {true,  false}, {C::Or,     C::None},   false};
     }
     __builtin_unreachable();
 }
@@ -85,6 +97,11 @@ constexpr bool is_join(Operation operation) {
 
 constexpr bool needs_order(Operation operation) {
     return meaning_of(operation).grouping != Grouping::None;
+}
+
+// Whether rows carry their facts apart from their keys.
+constexpr bool carries_facts(Operation operation) {
+    return meaning_of(operation).grouping != Grouping::Facts;
 }
 
 constexpr bool looks_across_time(Operation operation) {

@@ -66,12 +66,13 @@ class TimeArithmetic {
 
 struct Setup {
     Operation operation;
-    RowSource *sources[2];  // Distinct and Episodes have no second one
+    RowSource *sources[2];  // as many as the operation has operands
     Domain *domain;
     Statistics *statistics;
     std::size_t probability_memory;
     bool keeps_duplicates = false;  // a join of bags: each row is a fact of its own
     TimeArithmetic *arithmetic = nullptr;
+    bool has_distance = true;  // States may have none
 
     // Without these two, the sweep takes the plain path.
     bool may_hide_lineage = false;  // nobody reads it, so it may have stand-ins (summarizer.h)
@@ -79,8 +80,8 @@ struct Setup {
     std::size_t least_to_summarize = 12;  // rows for which a stand-in pays
 };
 
-// Results come group by group, and within a group by their start. Only those of the joins in
-// join.cpp come by their end.
+// Results come group by group, and within a group by their start. Only those of join.cpp and
+// states.cpp come by their end.
 class Sweep : public HostAllocated {
   public:
     // What `setup` points to must outlive the sweep.

@@ -1,6 +1,5 @@
 #include "executor/codecs/range_codec.h"
 
-#include "executor/codecs/number_codec.h"
 #include "pg/types.h"
 
 extern "C" {

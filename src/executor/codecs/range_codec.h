@@ -6,6 +6,7 @@
 #include "pg/server.h"
 
 #include "core/sort/carried_points.h"
+#include "executor/codecs/number_codec.h"
 
 extern "C" {
 #include "utils/rangetypes.h"
@@ -17,6 +18,7 @@ class RangeCodec {
   public:
     void init(Oid range_type);
 
+    Oid type() const { return type_->type_id; }
     bool is_decoded() const { return bound_size_ != 0; }
     bool is_ranked() const { return is_ranked_; }
     bool points_by_reference() const { return is_ranked_ || !type_->rngelemtype->typbyval; }
@@ -57,6 +59,14 @@ class RangeCodec {
         return finish_range(at, lower, upper);
     }
 
+    // For cuts that were computed, and are in order. Returns false if their range is empty. The
+    // built-in types stay canonical when whole steps are added.
+    bool make_canonical(Cut &lower, Cut &upper) {
+        return is_decoded() || !OidIsValid(type_->rng_canonical_finfo.fn_oid) ||
+               read(FunctionCall1(&type_->rng_canonical_finfo, write_slowly(lower, upper)), lower,
+                    upper);
+    }
+
     // Whether the range holds no point but infinity or -infinity.
     bool is_only_infinity(Cut lower, Cut upper) const {
         if (is_decoded())
@@ -76,6 +86,19 @@ class RangeCodec {
             return infinity_ == 0 || (cut.point != infinity_ && cut.point != -infinity_ - 1);
         return (is_ranked_ && !may_be_infinite(cut)) ||
                (sign_of_infinity(cut) == 0 && !is_nan(cut));
+    }
+
+    // Whether the methods above can tell without the server.
+    bool is_obvious(Cut cut) const { return is_decoded() || (is_ranked_ && !may_be_infinite(cut)); }
+
+    // A finite point as an integer on an even scale, if that takes no call: a decoded one as it is,
+    // and a numeric of ordinary size in fixed point.
+    bool as_steps(Cut cut, int128 &steps) const {
+        steps = cut.point;
+        if (is_decoded())
+            return is_finite(cut);
+        return is_ranked_ && point_type_ == NUMERICOID && cut.is_bounded() &&
+               StoredNumeric::fixed_point(ranked::rank_of(cut.point), steps);
     }
 
     bool before(Cut a, Cut b) const {

@@ -2,6 +2,8 @@
 // no NULL time or lineage, empty ranges add nothing, and p gives a bare event its probability.
 #pragma once
 
+#include <algorithm>
+
 #include "core/sort/carried_points.h"
 #include "executor/codecs/column_codec.h"
 #include "executor/codecs/key_code.h"
@@ -27,16 +29,8 @@ class RowReader {
     // context, which like the slot must stay as it is until the row has been used.
     size_t take(TupleTableSlot *slot) {
         slot_getsomeattrs(slot, last_column_);
-        if (unlikely(slot->tts_isnull[layout_.time - 1]))
-            refuse_null(layout_.time, "time");
-        if (layout_.lineage != 0)
-            take_lineage(slot);
-        const Datum range = slot->tts_values[layout_.time - 1];
-        if (!(unlikely(carries_points_) ? take_points(range) : time.read(range, lower_, upper_))) {
-            if (empty_ranges != nullptr)
-                ++*empty_ranges;
+        if (!take_time_and_lineage(slot))
             return 0;
-        }
 
         if (code_is_key(layout_.order)) {
             key_size_ = slot->tts_isnull[integer_key_] ? 1 : 0;
@@ -55,6 +49,16 @@ class RowReader {
         if (unlikely((key_size_ | facts_size_) > Row::kMaxPart))
             refuse_size();
         return Row::size_for(key_size_ + facts_size_ + lineage_.size() + points_size_);
+    }
+
+    // The same for a node that needs no Row. Returns false for an empty range.
+    bool take_roles(TupleTableSlot *slot, Cut &lower, Cut &upper, lineage::View &formula) {
+        slot_getsomeattrs(slot, std::max(layout_.time, layout_.lineage));
+        const bool has_time = take_time_and_lineage(slot);
+        lower = lower_;
+        upper = upper_;
+        formula = lineage_;
+        return has_time;
     }
 
     // Of the Row that take() took. If keys.is_dear_to_hash(), that is left to a KeyHasher.
@@ -98,6 +102,19 @@ class RowReader {
     uint64 *empty_ranges;  // counts them, if it is set
 
   private:
+    bool take_time_and_lineage(TupleTableSlot *slot) {
+        if (unlikely(slot->tts_isnull[layout_.time - 1]))
+            refuse_null(layout_.time, "time");
+        if (layout_.lineage != 0)
+            take_lineage(slot);
+        const Datum range = slot->tts_values[layout_.time - 1];
+        if (unlikely(carries_points_) ? take_points(range) : time.read(range, lower_, upper_))
+            return true;
+        if (empty_ranges != nullptr)
+            ++*empty_ranges;
+        return false;
+    }
+
     void take_lineage(TupleTableSlot *slot) {
         if (unlikely(slot->tts_isnull[layout_.lineage - 1]))
             refuse_null(layout_.lineage, "lineage");

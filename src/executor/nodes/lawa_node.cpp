@@ -34,7 +34,7 @@ class LawaNode final : public SweepNode {
 
     void rescan() {
         SweepNode::rescan();
-        arithmetic_.forget_distance();
+        arithmetic_.distance().forget();
     }
 
     void explain(ExplainState *out) const {
@@ -45,7 +45,7 @@ class LawaNode final : public SweepNode {
 
   private:
     void open() override {
-        arithmetic_.evaluate_distance();
+        arithmetic_.distance().evaluate();
         const sweep::Setup setup = {
             own_.operation,
             {inputs_[0].source(), input_count_ > 1 ? inputs_[1].source() : nullptr},
@@ -54,6 +54,7 @@ class LawaNode final : public SweepNode {
             settings::probability_bytes(),
             own_.keeps_duplicates,
             &arithmetic_,
+            arithmetic_.distance().exists(),
             settings::enable_running_state && !list_member_int(spec_.sources, kLineage),
             settings::enable_running_state && list_member_int(spec_.sources, kProbability)};
         sweep_ = in_core_within(context_, [&] { return sweep::Sweep::make(setup).release(); });

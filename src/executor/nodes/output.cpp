@@ -1,7 +1,6 @@
 #include "executor/nodes/output.h"
 
 extern "C" {
-#include "catalog/pg_type.h"
 #include "utils/memutils.h"
 }
 
@@ -16,23 +15,22 @@ void Output::init(CustomScanState *node, sweep::Operation operation, const List 
     inputs_ = inputs;
     time_ = &inputs[kLeft].reader.time;
     is_join_ = sweep::is_join(operation);
+    carries_facts_ = sweep::carries_facts(operation);
+    key_count_ = is_join_ ? 0 : inputs[kLeft].reader.keys.count();
 
-    TupleDesc columns = node->ss.ss_ScanTupleSlot->tts_tupleDescriptor;
     column_count_ = list_length(sources);
     sources_ = palloc_array(int, column_count_);
     for (int i = 0; i < column_count_; i++) {
         const int source = list_nth_int(sources, i);
-        const bool as_float4 =
-            source == kProbability && TupleDescAttr(columns, i)->atttypid == FLOAT4OID;
-        sources_[i] = as_float4 ? kProbabilityAsFloat4 : source;
+        sources_[i] = source;
         wants_facts_ |= source >= 0;
-        if (source >= 0)
-            wants_side_[source < inputs[kLeft].reader.facts.count() ? kLeft : kRight] = true;
+        if (source >= key_count_)
+            wants_side_[source - key_count_ < inputs[kLeft].reader.facts.count() ? kLeft : kRight] =
+                true;
     }
 
     const int fact_count =
-        is_join_ ? inputs[kLeft].reader.facts.count() + inputs[kRight].reader.facts.count()
-                 : inputs[kLeft].reader.keys.count();
+        key_count_ + inputs[kLeft].reader.facts.count() + inputs[kRight].reader.facts.count();
     fact_values_ = palloc_array(Datum, fact_count);
     fact_nulls_ = palloc_array(bool, fact_count);
     group_context_ =
@@ -40,8 +38,10 @@ void Output::init(CustomScanState *node, sweep::Operation operation, const List 
 }
 
 void Output::read_facts(const sweep::Result &result) {
-    if (is_join_)
-        return read_join_facts(result.facts[kLeft], result.facts[kRight]);
+    if (carries_facts_)
+        read_carried_facts(result.facts[kLeft], result.facts[kRight]);
+    if (is_join_ || result.group->serial == group_serial_)
+        return;
 
     const sweep::Group &group = *result.group;
     group_serial_ = group.serial;
@@ -52,17 +52,17 @@ void Output::read_facts(const sweep::Result &result) {
     MemoryContextSwitchTo(outer);
 }
 
-void Output::read_join_facts(Bytes left, Bytes right) {
-    const int left_count = inputs_[kLeft].reader.facts.count();
+void Output::read_carried_facts(Bytes left, Bytes right) {
+    const int first_right = key_count_ + inputs_[kLeft].reader.facts.count();
     if (wants_side_[kLeft])
-        inputs_[kLeft].reader.facts.read(left, fact_values_, fact_nulls_);
+        inputs_[kLeft].reader.facts.read(left, fact_values_ + key_count_, fact_nulls_ + key_count_);
     if (wants_side_[kRight])
-        inputs_[kRight].reader.facts.read(right, fact_values_ + left_count,
-                                          fact_nulls_ + left_count);
+        inputs_[kRight].reader.facts.read(right, fact_values_ + first_right,
+                                          fact_nulls_ + first_right);
 }
 
 void Output::store_facts(Bytes left, Bytes right, TupleTableSlot *slot) {
-    read_join_facts(left, right);
+    read_carried_facts(left, right);
     ExecClearTuple(slot);
     for (int column = 0; column < column_count_; column++) {
         const int source = sources_[column];

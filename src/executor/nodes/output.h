@@ -19,9 +19,35 @@ class Output {
     bool store(const sweep::Result &result) {
         if (time_->is_only_infinity(result.lower, result.upper))
             return false;
-        if (wants_facts_ && (is_join_ || result.group->serial != group_serial_))
+        if (wants_facts_ && (carries_facts_ || result.group->serial != group_serial_))
             read_facts(result);
+        fill_slot(result);
+        return true;
+    }
 
+    // The same, with the facts of the input's tuple. They stay in its slot.
+    bool store_beside(const sweep::Result &result, TupleTableSlot *input) {
+        if (time_->is_only_infinity(result.lower, result.upper))
+            return false;
+        for (int column = 0; wants_facts_ && column < column_count_; column++) {
+            if (const int fact = sources_[column]; fact >= 0)
+                fact_values_[fact] = slot_getattr(
+                    input, inputs_[0].reader.facts.columns()[fact].index + 1, &fact_nulls_[fact]);
+        }
+        fill_slot(result);
+        return true;
+    }
+
+    // Stores a join's facts and nothing else, in the current context.
+    void store_facts(Bytes left, Bytes right, TupleTableSlot *slot);
+
+    // A new sweep counts its groups anew.
+    void forget_group() { group_serial_ = 0; }
+
+  private:
+    static constexpr size_t kSmallLineage = 256;
+
+    void fill_slot(const sweep::Result &result) {
         TupleTableSlot *slot = node_->ss.ss_ScanTupleSlot;
         // A consumer may have materialized the slot, which then has memory to free.
         if (unlikely(TTS_SHOULDFREE(slot)))
@@ -38,18 +64,7 @@ class Output {
         }
         slot->tts_flags &= ~TTS_FLAG_EMPTY;
         slot->tts_nvalid = static_cast<AttrNumber>(count);
-        return true;
     }
-
-    // Stores a join's facts and nothing else, in the current context.
-    void store_facts(Bytes left, Bytes right, TupleTableSlot *slot);
-
-    // A new sweep counts its groups anew.
-    void forget_group() { group_serial_ = 0; }
-
-  private:
-    static constexpr int kProbabilityAsFloat4 = kComputed - 1;
-    static constexpr size_t kSmallLineage = 256;
 
     Datum value_of(int source, const sweep::Result &result, bool &is_null) {
         if (source >= 0) {
@@ -58,11 +73,8 @@ class Output {
         }
         if (source == kTime)
             return time_->write(result.lower, result.upper);
-        if (source == kProbability || source == kProbabilityAsFloat4) {
-            const double p = probability_of(result);
-            return source == kProbability ? Float8GetDatum(p)
-                                          : Float4GetDatum(static_cast<float4>(p));
-        }
+        if (source == kProbability)
+            return Float8GetDatum(probability_of(result));
 
         const lineage::View formula = source == kLineage        ? result.lineage
                                       : source == kRightLineage ? result.right_lineage
@@ -84,18 +96,20 @@ class Output {
     }
 
     void read_facts(const sweep::Result &result);
-    void read_join_facts(Bytes left, Bytes right);
+    void read_carried_facts(Bytes left, Bytes right);
 
     CustomScanState *node_ = nullptr;
     Input *inputs_ = nullptr;
     RangeCodec *time_ = nullptr;
     bool is_join_ = false;
+    bool carries_facts_ = false;
+    int key_count_ = 0;  // of the facts; a join has its keys among the others
     bool wants_facts_ = false;
     bool wants_side_[2] = {};  // of a join
     int column_count_ = 0;
     int *sources_ = nullptr;
 
-    // A set operation's facts are read once for each group.
+    // The keys are read once for each group.
     uint64 group_serial_ = 0;
     MemoryContext group_context_ = nullptr;
     Datum *fact_values_ = nullptr;

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "core/sweep/sweep.h"
-#include "executor/nodes/input.h"
-#include "executor/time/duration.h"
+#include "executor/nodes/distance_expression.h"
 #include "executor/time/lengths.h"
 
 namespace tpset::executor {
@@ -12,15 +11,12 @@ class ServerArithmetic final : public sweep::TimeArithmetic {
   public:
     void init(CustomScanState *node, sweep::Operation operation, const Input &input);
 
-    // The distance, if there is one, is evaluated once for each scan.
-    void evaluate_distance();
-    void forget_distance() { is_evaluated_ = false; }
-    bool has_distance() const { return expression_ != nullptr; }
+    DistanceExpression &distance() { return distance_; }
 
     // Core side.
     bool is_void(Cut lower, Cut upper) override;
     bool within_gap(Cut end, Cut start) override;
-    bool keeps_order() const override { return !distance_.varies(); }
+    bool keeps_order() const override { return !distance_->varies(); }
     std::optional<Cut> later(Cut cut) override;
     void refuse_overflow() override;
     int compare_lengths(Cut lower, Cut upper, Cut other_lower, Cut other_upper) override;
@@ -30,11 +26,7 @@ class ServerArithmetic final : public sweep::TimeArithmetic {
     MemoryContext scratch_ = nullptr;
     MemoryContext sum_context_ = nullptr;  // holds what later() gave last
     Lengths lengths_;
-
-    ExprState *expression_ = nullptr;
-    ExprContext *context_ = nullptr;  // holds the distance's value
-    Duration distance_;
-    bool is_evaluated_ = false;
+    DistanceExpression distance_;
 };
 
 }  // namespace tpset::executor

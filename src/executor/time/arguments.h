@@ -52,6 +52,7 @@ class DurationArgument {
         return true;
     }
 
+    Duration &operator*() { return duration_; }
     Duration *operator->() { return &duration_; }
 
   private:

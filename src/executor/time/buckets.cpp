@@ -20,7 +20,6 @@ enum Argument { kRange, kWidth, kOrigin };
 
 constexpr int kDaysPerWeek = 7;
 constexpr int kFirstMonday = 2;  // in days after 2000-01-01
-constexpr double kMeanMonth = 365.2425 / MONTHS_PER_YEAR;
 
 Oid type_of(const List *arguments, Argument argument) {
     return exprType(pg::nth<Node>(arguments, argument));
@@ -168,12 +167,10 @@ Wide Buckets::guess_number() {
     }
 
     const Wide steps = Wide{integer_of(point, point_type_)} - integer_of(origin, point_type_);
-    if (!width_->varies())
-        return steps / width_->steps();
-    const Interval *width = width_->interval();
-    const double mean =
-        (width->month * kMeanMonth + width->day) * USECS_PER_DAY + static_cast<double>(width->time);
-    return static_cast<int64>(std::floor(static_cast<double>(steps * step_of(point_type_)) / mean));
+    const Wide width = width_->varies() ? mean_microseconds_in(*width_->interval())
+                                        : width_->steps() * step_of(point_type_);
+    const Wide span = steps * step_of(point_type_);
+    return (span < 0 ? span - width + 1 : span) / width;
 }
 
 Cut Buckets::start_of(Wide number) {

@@ -95,6 +95,9 @@ void Duration::set(Datum value, bool is_null, Oid type) {
     if (distance_.counts_steps() && !is_infinite())
         is_interval_ ? set_interval() : set_count();
     is_plain_ = distance_.counts_steps() && time_.is_decoded() && !varies_;
+    has_steps_ = is_plain_;
+    if (distance_.kind == Kind::Numeric && !is_infinite())
+        has_steps_ = time_.as_steps({time_.point_of(value_), Edge::Before}, steps_);
 
     if (has_fraction_ && use_ != Use::Limit)
         ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),

@@ -38,7 +38,7 @@ class Duration {
     // Whether it has months, or days that follow the clocks.
     bool varies() const { return varies_; }
 
-    // Whether all below is arithmetic on integers, which neither fails nor allocates.
+    // Whether add() is arithmetic on integers, which neither fails nor allocates.
     bool is_plain() const { return is_plain_; }
 
     // Of points that are integers. If it varies, a month counts as 30 days.
@@ -48,6 +48,16 @@ class Duration {
     // the cuts' points count, and nothing overflows.
     bool spans(Cut from, Cut to) { return compare(from, to) <= 0; }
     bool fits(Cut from, Cut to) { return compare(from, to) >= 0; }
+
+    // Below, at or above 0 as they are less than the distance apart, just that, or more; if that
+    // can be told without the server.
+    std::optional<int> compare_quickly(Cut from, Cut to) const {
+        Wide start = 0;
+        Wide end = 0;
+        if (!has_steps_ || !time_.as_steps(from, start) || !time_.as_steps(to, end))
+            return std::nullopt;
+        return compare_steps(end - start);
+    }
 
     // The cut plus so many times the distance, or none if the type has no such point. It may refer
     // to the current context. An infinity stays, and an infinite distance gives an open end.
@@ -81,9 +91,8 @@ class Duration {
     void set_interval();
 
     int compare(Cut from, Cut to) {
-        if (!is_plain_ || !time_.is_finite(from) || !time_.is_finite(to))
-            return compare_slowly(from, to);
-        return compare_steps(Wide{to.point} - from.point);
+        const std::optional<int> order = compare_quickly(from, to);
+        return order ? *order : compare_slowly(from, to);
     }
     int compare_steps(Wide steps) const {
         return steps != steps_ ? sign_of(steps - steps_) : has_fraction_ ? -1 : 0;
@@ -113,6 +122,7 @@ class Duration {
     bool is_interval_ = false;
     bool varies_ = false;
     bool is_plain_ = false;
+    bool has_steps_ = false;  // on the scale of RangeCodec::as_steps()
     Wide steps_ = 0;
     bool has_fraction_ = false;  // beyond the steps
 };

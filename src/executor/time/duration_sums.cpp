@@ -56,14 +56,13 @@ std::optional<Cut> Duration::add_slowly(Cut cut, Wide times) {
 }
 
 std::optional<Datum> Duration::add_to_point(Datum point, Wide times) {
-    Assert(use_ != Use::Limit);
     if (distance_.counts_steps())
         return add_to_integer(point, times);
     if (distance_.kind == Kind::Float)
         return add_to_float(point, times);
     if (distance_.kind == Kind::Numeric)
         return add_to_numeric(point, times);
-    Assert(times == 1 || times == -1);
+    Assert(use_ != Use::Limit && (times == 1 || times == -1));
     return FunctionCall2Coll(times > 0 ? &plus_ : &minus_, collation_, point, value_);
 }
 

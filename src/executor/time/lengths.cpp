@@ -53,7 +53,12 @@ double Lengths::of_points(Datum from, Datum to) {
     }
 }
 
-int Lengths::compare_slowly(Cut lower, Cut upper, Cut other_lower, Cut other_upper) {
+int Lengths::compare(Cut lower, Cut upper, Cut other_lower, Cut other_upper) {
+    const bool endless = is_endless(lower, upper);
+    const bool other_endless = is_endless(other_lower, other_upper);
+    if (endless || other_endless)
+        return static_cast<int>(endless) - static_cast<int>(other_endless);
+
     const Datum from = time_.datum_of(lower.point);
     const Datum to = time_.datum_of(upper.point);
     const Datum other_from = time_.datum_of(other_lower.point);

@@ -62,6 +62,11 @@ int64 integer_of(Datum point, Oid point_type) {
     }
 }
 
+Wide mean_microseconds_in(const Interval &interval) {
+    return Wide{interval.month} * (kMicrosecondsPerCycle / kMonthsPerCycle) +
+           Wide{interval.day} * USECS_PER_DAY + interval.time;
+}
+
 // Months and days are added by the server, but to a time at which that cannot overflow.
 Wide calendar_sum(Datum point, Oid point_type, const Interval &interval, Wide times) {
     Wide from = Wide{integer_of(point, point_type)} * step_of(point_type);

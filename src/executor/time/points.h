@@ -45,6 +45,9 @@ inline Wide microseconds_in(const Interval &interval) {
     return (Wide{interval.month} * DAYS_PER_MONTH + interval.day) * USECS_PER_DAY + interval.time;
 }
 
+// With a month as long as it is on average.
+Wide mean_microseconds_in(const Interval &interval);
+
 // A finite date or timestamp plus so many times an interval, as + gives it, in microseconds. The
 // sum may lie past the type's last point.
 Wide calendar_sum(Datum point, Oid point_type, const Interval &interval, Wide times);

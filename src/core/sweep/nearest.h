@@ -1,0 +1,9 @@
+#pragma once
+
+#include "core/sweep/sweep.h"
+
+namespace tpset::sweep {
+
+std::unique_ptr<Sweep> make_nearest(const Setup &setup);
+
+}  // namespace tpset::sweep
