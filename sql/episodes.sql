@@ -109,3 +109,16 @@ TRUNCATE hits;
 SELECT * FROM tp_episodes(NULL::hits, -1);
 SELECT * FROM tp_episodes(NULL::hits, (SELECT max(p) FROM hits));
 SELECT error_of($$SELECT * FROM tp_episodes('SELECT tsrange(NULL, NULL)', 30) AS (t tsrange, p float8)$$);
+
+-- A filter on the time reads only the rows around it, and those that are just the gap away.
+CREATE TEMP TABLE ticks AS
+    SELECT int4range(n, n + 1) AS t, numrange(n * 0.5, n * 0.5 + 0.5, '()') AS u, pg_temp.floats(n * 0.5, n * 0.5 + 0.5, '()') AS f
+    FROM generate_series(1, 2000) n WHERE hashint4(n) % 3 = 0;
+ANALYZE ticks;
+SELECT type, gap, bool_and(same_rows(query || ' WHERE ' || test, format('SELECT * FROM (%s OFFSET 0) x WHERE %s', query, test))),
+       bool_or(EXISTS (SELECT FROM plan_of(query || ' WHERE ' || test) line WHERE line ~ 'TPPeriod'))
+FROM (VALUES ('t', 'int4range', '2.5'), ('t', 'int4range', '0'), ('u', 'numrange', '1'), ('u', 'numrange', '0'),
+             ('f', 'pg_temp.floats', '1')) line (name, type, gap),
+     format('SELECT * FROM tp_episodes(''SELECT %s FROM ticks'', %s) AS (t %s)', name, gap, type) query,
+     generate_series(100, 115) n, format('t && %s(%s, %s)', type, n, n + 3) test
+GROUP BY 1, 2 ORDER BY 1, 2;

@@ -3,7 +3,11 @@
 #include "algebra/casts.h"
 #include "analyzer/calls/episodes.h"
 #include "analyzer/calls/joins.h"
+#include "analyzer/calls/moves.h"
+#include "analyzer/calls/nearest.h"
 #include "analyzer/calls/set_operations.h"
+#include "analyzer/calls/states.h"
+#include "analyzer/calls/stretches.h"
 #include "analyzer/calls/timeslice.h"
 #include "analyzer/sql/query.h"
 
@@ -31,6 +35,10 @@ constexpr Call kCalls[] = {
     {nullptr, "tp_sometime", Form::Operands, Operation::Sometime, 2, analyze_whole_rows},
     {nullptr, "tp_never", Form::Operands, Operation::Never, 2, analyze_whole_rows},
     {nullptr, "tp_throughout", Form::Operands, Operation::Throughout, 2, analyze_whole_rows},
+    {nullptr, "tp_held", Form::Operands, Operation::Held, 1, analyze_stretches},
+    {nullptr, "tp_lasting", Form::Operands, Operation::Lasting, 1, analyze_stretches},
+    {nullptr, "tp_states", Form::Operands, Operation::States, 1, analyze_states},
+    {nullptr, "tp_nearest", Form::Operands, Operation::Nearest, 2, analyze_nearest},
     {nullptr, "tp_query", Form::Query, Operation::Distinct, 0, analyze_query},
     {nullptr, "tp_view", Form::View, Operation::Distinct, 0, analyze_view},
 };

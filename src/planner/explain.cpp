@@ -43,11 +43,14 @@ void add_role(List *&properties, const Sweep *sweep, const char *label, Columns 
 
 List *describe_sweep(const Sweep *sweep, const List *sources) {
     List *properties = NIL;
-    if (sweep->aggregation == nullptr && sweep->node == nullptr)
+    if (sweep->aggregation == nullptr &&
+        (sweep->node == nullptr || sweep->operation != Operation::Distinct))
         add_property(properties, "Operation", meaning_of(sweep->operation).name);
     add_property(properties, "Duplicates", sweep->keeps_duplicates ? "kept" : "");
     add_role(properties, sweep, sweep->aggregation != nullptr ? "Group Key" : "Fact",
              [](const Operand &operand) { return operand.roles.facts; });
+    if (sweep->operation == Operation::States)
+        add_role(properties, sweep, "State", [](const Operand &operand) { return operand.others; });
     add_role(properties, sweep, "Time",
              [](const Operand &operand) { return one_or_none(operand.roles.time); });
     add_role(properties, sweep, "Lineage",

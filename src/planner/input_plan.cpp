@@ -61,7 +61,7 @@ executor::Layout layout_of(const SweepPath &path, Side side) {
     // Of s, a semi or anti join needs no more than the key, unless there is a further condition.
     const bool needs_facts =
         side == kLeft || meaning_of(sweep->operation).pairs || sweep->condition != NIL;
-    if (is_join(sweep->operation) && needs_facts)
+    if ((is_join(sweep->operation) && needs_facts) || !needs_order(sweep->operation))
         layout.facts = operand.roles.facts;
     if (operand.others != NIL)
         layout.facts = list_concat_copy(layout.facts, operand.others);

@@ -85,7 +85,9 @@ struct Sweep {
     bool is_duplicate_free() const;
 
     // Whether the rows come by the operands' facts, and then by time.
-    bool keeps_order() const { return !is_join(operation) && aggregation == nullptr && node == nullptr; }
+    bool keeps_order() const {
+        return !carries_facts(operation) && aggregation == nullptr && node == nullptr;
+    }
 
     // Whether an outer join brings NULLs in the place of this side's facts.
     bool pads(Side side) const;
@@ -103,8 +105,8 @@ struct ResultColumn {
     int source;  // the sweep's column; 0 for a dropped one
     bool is_fact;
     bool is_faithful;  // a fact that no conversion can have changed
-    Node *value;  // over the sweep's columns; nullptr if the source can be used as it is
-    Node *check;  // true if `value` equals the source; nullptr if it always does
+    Node *value;       // over the sweep's columns; nullptr if the source can be used as it is
+    Node *check;       // true if `value` equals the source; nullptr if it always does
 };
 
 struct Result {
