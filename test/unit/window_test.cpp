@@ -210,7 +210,7 @@ void expect_definition(const std::vector<Stretch> &rows, const std::vector<Stret
 }
 
 RC_GTEST_PROP(Windows, OverCertainRows, ()) {
-    const auto rows = pick_rows(80, 2, [] { return "true"; });
+    const auto rows = pick_rows(140, 2, [] { return "true"; });
     const std::vector<Rank> ranks = pick_ranks(2);
     DigitOrder order;
     Neighbours neighbours;
@@ -283,7 +283,7 @@ double probability_in_place(const Merged &all, std::size_t place) {
 
 RC_GTEST_PROP(Windows, PruningKeepsAllThatIsDemanded, ()) {
     const int events = pick(0, 1) == 0 ? 6 : 1000;
-    const auto rows = pick_rows(14, pick(0, 1) == 0 ? 6 : 70, [&] {
+    const auto rows = pick_rows(pick(0, 7) == 0 ? 70 : 14, pick(0, 1) == 0 ? 6 : 70, [&] {
         const int event = pick(0, events);
         return "e" + std::to_string(event) + ":0." + std::to_string(1 + event * 7 % 9);
     });
@@ -315,11 +315,13 @@ std::vector<Stretch> crowd(int count, int step) {
     return rows;
 }
 
+class ByRow final : public window::Demand {
+    std::uint64_t hash_of_fact(Bytes facts) override { return std::hash<Bytes>()(facts); }
+    bool is_void(Cut /*lower*/, Cut /*upper*/) override { return false; }
+};
+
 TEST(Windows, ThresholdEndsTheScan) {
-    class ByRow final : public window::Demand {
-        std::uint64_t hash_of_fact(Bytes facts) override { return std::hash<Bytes>()(facts); }
-        bool is_void(Cut /*lower*/, Cut /*upper*/) override { return false; }
-    } demand;
+    ByRow demand;
     DigitOrder order;
     const Rank first = {Numbering::RowNumber, false, {1, 1}};
     const std::vector<window::Window> windows = {{&order, {&first, 1}, nullptr}};
@@ -327,6 +329,30 @@ TEST(Windows, ThresholdEndsTheScan) {
     EXPECT_EQ(run(crowd(5000, 1), windows, true, &demand).size(), 3U);  // 1/2, 1/4 and 1/8
     EXPECT_EQ(error_of([&] { run(crowd(5000, 1), windows, true); }).condition,
               Condition::ProgramLimitExceeded);
+}
+
+// The rows end from the best on, so each comes out of the reserve in turn.
+TEST(Windows, ThresholdFollowsTheRowsThatEnd) {
+    class WideOrder final : public window::Order {
+        int compare(Bytes a, Bytes b) override { return a.compare(b); }
+        std::uint64_t abbreviate(Bytes facts) override {
+            return std::stoul(std::string(facts)) / 3;
+        }
+        bool are_peers(Bytes a, Bytes b) override { return a == b; }
+        bool share_partition(Bytes /*a*/, Bytes /*b*/) override { return true; }
+    } order;
+    ByRow demand;
+    demand.least_probability = 0.1;
+    const Rank first = {Numbering::RowNumber, false, {1, 1}};
+    std::vector<Stretch> rows = crowd(2000, 0);
+    for (int i = 0; i < 2000; i++) {
+        rows[i].start = std::max(0, i - 1000 - i % 7);
+        rows[i].end = i + 1;
+    }
+    const std::vector<Stretch> pieces = run(rows, {{&order, {&first, 1}, nullptr}}, true, &demand);
+    for (int at = 0; at < 1998; at++)
+        ASSERT_EQ(facts_at(pieces, 0, at),
+                  (std::vector{rows[at].fact, rows[at + 1].fact, rows[at + 2].fact}));
 }
 
 TEST(Windows, PiecesOfOneStopWaitInAFile) {

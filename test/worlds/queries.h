@@ -110,7 +110,7 @@ class Generator {
     std::vector<std::string> some_columns(const Columns &columns, int count);
     std::vector<std::string> in_any_direction(std::vector<std::string> keys);
     std::string limit_clause(const Scope &scope);
-    std::string first_rows(const Shape &shape, Scope scope);
+    std::string first_rows(const Shape &shape, const Scope &scope);
     std::string inherited_order(const Shape &shape, Scope scope);
     std::string frame(const char *unit, bool has_offsets);
     Column window_call(const Columns &columns, bool ranks_only,

@@ -63,7 +63,7 @@ std::string Generator::limit_clause(const Scope &scope) {
 }
 
 // LIMIT, OFFSET or DISTINCT ON, after any kind of query.
-std::string Generator::first_rows(const Shape &shape, Scope scope) {
+std::string Generator::first_rows(const Shape &shape, const Scope &scope) {
     const bool timed_before = std::exchange(query_.timed, false);
     const bool is_distinct_on = dice_.one_in(4);
     std::vector<std::string> groups;

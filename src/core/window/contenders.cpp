@@ -25,7 +25,7 @@ Contenders::Contenders(const aggregate::Setup &setup, const Window &window,
 Rows Contenders::next_rows() {
     if (limit_ == nullptr)
         return source_.next_rows();
-    has_started_ |= static_cast<std::int64_t>(standings_.size()) > 4 * limit_->places.last + 8;
+    has_started_ |= static_cast<std::int64_t>(standings_.size()) > 4 * limit_->places.last + 24;
     for (passed_.clear(); passed_.empty(); host::poll()) {
         if (unread_.empty() && (unread_ = source_.next_rows()).empty())
             return {};

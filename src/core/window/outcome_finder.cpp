@@ -1,15 +1,10 @@
 #include "core/window/outcome_finder.h"
 
 #include "core/lineage/combine.h"
-#include "core/lineage/order.h"
 #include "core/probability/probability.h"
+#include "core/window/lineup.h"
 
 namespace tpset::window {
-
-bool precedes(const Member &a, const Member &b, Order &order) {
-    const int by_facts = order.compare(a.facts(), b.facts());
-    return (by_facts != 0 ? by_facts : lineage::compare(a.lineage(), b.lineage())) < 0;
-}
 
 OutcomeFinder::OutcomeFinder(const Setup &setup)
     : windows_(setup.windows),

@@ -10,9 +10,6 @@
 
 namespace tpset::window {
 
-// The order of the window, and then that of the lineages.
-bool precedes(const Member &a, const Member &b, Order &order);
-
 // `members` are in the order of the first window.
 class OutcomeFinder {
   public:

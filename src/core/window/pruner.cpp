@@ -24,9 +24,17 @@ Pruner::Pruner(const Rank &rank, Demand &demand, std::size_t probability_memory)
       by_place_(rank.shown && demand.facts_have_rank),
       likeliest_(demand.likeliest) {}
 
+// Valid until a row enters or leaves.
+Pruner::Fact &Pruner::fact_of(const Member &member) {
+    const auto matches = [&](const Fact &fact) { return fact.key == member.fact; };
+    const Fact *known = facts_.find(member.fact, matches);
+    return known != nullptr ? const_cast<Fact &>(*known) : facts_.find_or_add(member.fact, matches);
+}
+
 bool Pruner::enter(Member &member, const sweep::Group &group, bool are_independent) {
     member.fact = hash_word(demand_.hash_of_fact(member.facts()) + kGoldenRatio * group.serial);
-    Fact &fact = facts_[member.fact];
+    Fact &fact = fact_of(member);
+    fact.key = member.fact;
     rows_++;
     return (fact.rows++ > 0 && fact.scan == scan_) ||
            (flattens_ && !only_flattens(are_independent));
@@ -34,7 +42,7 @@ bool Pruner::enter(Member &member, const sweep::Group &group, bool are_independe
 
 void Pruner::leave(const Member &member) {
     rows_--;
-    if (const auto fact = facts_.find(member.fact); --fact->second.rows == 0)
+    if (Fact &fact = fact_of(member); --fact.rows == 0)
         facts_.erase(fact);
 }
 
@@ -107,9 +115,9 @@ void Pruner::meet(Members peers) {
 
 // `is_apart` if the row has no event of those in ahead_.
 void Pruner::judge(Member &member, bool is_apart) {
-    Fact &fact = *met_.emplace_back(&facts_.find(member.fact)->second);
+    Fact &fact = *met_.emplace_back(&fact_of(member));
     if (fact.scan != scan_) {
-        fact = {fact.rows, scan_, 0, 0, free_};
+        fact = {fact.key, fact.rows, scan_, 0, 0, free_};
         if (fact.rows > 1)
             unfinished_.push_back(&fact);
     }

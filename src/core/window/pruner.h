@@ -41,6 +41,7 @@ class Pruner {
 
   private:
     struct Fact {
+        std::uint64_t key = 0;
         std::size_t rows = 0;
 
         // Of the scan with this number.
@@ -48,8 +49,12 @@ class Pruner {
         std::size_t met = 0;
         double sum = 0;      // of those rows' chances to have a place
         double ceiling = 0;  // of its probability
+
+        bool is_free() const { return rows == 0; }
+        std::uint64_t hash() const { return key; }
     };
 
+    Fact &fact_of(const Member &member);
     bool only_flattens(bool are_independent) const;
     bool reaches(double p) const;
     double chance_of(Member &member) const;
@@ -62,7 +67,7 @@ class Pruner {
     std::size_t memory_;
     bool by_place_;  // each place of a row is a fact of its own
     Likeliest likeliest_;
-    HashMap<std::uint64_t, Fact> facts_;
+    HashTable<Fact> facts_;
     std::size_t rows_ = 0;
 
     std::uint64_t scan_ = 0;

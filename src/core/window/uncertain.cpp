@@ -9,6 +9,7 @@
 
 #include "core/aggregate/look_ahead.h"
 #include "core/base/invariant.h"
+#include "core/window/lineup.h"
 #include "core/window/open_pieces.h"
 #include "core/window/outcome_finder.h"
 #include "core/window/pruner.h"
@@ -16,32 +17,12 @@
 namespace tpset::window {
 namespace {
 
-struct ValidRow;
-
-struct Key {
-    std::uint64_t abbreviation;
-    ValidRow *row;
-};
-
-struct KeyOrder {
-    Order *order;
-    bool operator()(const Key &a, const Key &b) const;
-};
-
-using Keys = std::multiset<Key, KeyOrder, Allocator<Key>>;
-
-struct ValidRow : Member {
+struct ValidRow : Lineup::Entry {
     sweep::HeldCut upper;
-    Keys::iterator key;
     bool is_listed = false;
     Places shown;  // what was wanted when its pieces were last worked out
     OpenPieces open;
 };
-
-bool KeyOrder::operator()(const Key &a, const Key &b) const {
-    return a.abbreviation != b.abbreviation ? a.abbreviation < b.abbreviation
-                                            : precedes(*a.row, *b.row, *order);
-}
 
 ValidRow &valid(Member *member) {
     return static_cast<ValidRow &>(*member);
@@ -58,7 +39,7 @@ class UncertainSweep final : public Sweep {
           pieces_(walker_, setup.walk),
           finder_(setup),
           rank_(finder_.only_rank()),
-          keys_(KeyOrder{&order_}) {
+          lineup_(order_) {
         if (setup.demand != nullptr && rank_ != nullptr)
             pruner_.emplace(*rank_, *setup.demand, setup.probability_memory);
     }
@@ -78,9 +59,9 @@ class UncertainSweep final : public Sweep {
         if (payload.empty())
             return;
         ValidRow &row = *load<ValidRow *>(payload.data());
-        row.key = keys_.insert({order_.abbreviate(row.facts()), &row});
+        Member *ahead = lineup_.insert(row);
         events_.add(row);
-        is_due_ |= row.key == keys_.begin() || std::prev(row.key)->row->is_listed;
+        is_due_ |= ahead == nullptr || valid(ahead).is_listed;
         is_due_ |= pruner_ && pruner_->enter(row, walker_.group(), events_.are_independent());
     }
 
@@ -88,7 +69,7 @@ class UncertainSweep final : public Sweep {
         if (payload.empty())
             return;
         ValidRow &row = *load<ValidRow *>(payload.data());
-        keys_.erase(row.key);
+        lineup_.erase(row);
         events_.remove(row);
         is_due_ |= row.is_listed;
         if (pruner_)
@@ -153,28 +134,31 @@ class UncertainSweep final : public Sweep {
     void list_rows() {
         listed_.clear();
         if (rank_ == nullptr) {
-            for (const Key &key : keys_)
-                listed_.push_back(key.row);
+            for (const Lineup::Key &key : lineup_.sorted())
+                listed_.push_back(key.member);
             return;
         }
         if (pruner_)
             pruner_->start(events_.are_independent(), is_void_window());
         std::int64_t taken = 0;
-        for (auto key = keys_.begin(); key != keys_.end() && taken < rank_->places.last &&
-                                       !(pruner_ && pruner_->may_stop());) {
+        auto key = lineup_.sorted().begin();
+        while (taken < rank_->places.last && !(pruner_ && pruner_->may_stop()) &&
+               lineup_.has_more(key)) {
             const std::size_t first = listed_.size();
             do {
                 pacer_.step();
-                listed_.emplace_back((key++)->row)->wanted = rank_->places;
-            } while (key != keys_.end() &&
-                     are_peers(*listed_[first], *key->row, order_, rank_->numbering));
+                listed_.emplace_back((key++)->member)->wanted = rank_->places;
+            } while (key != lineup_.sorted().end() &&
+                     are_peers(*listed_[first], *key->member, order_, rank_->numbering));
             const Members peers = {&listed_[first], listed_.size() - first};
             taken += places_surely_taken(peers, rank_->numbering);
             if (pruner_)
                 pruner_->meet(peers);
         }
-        if (pruner_)
+        if (pruner_) {
             pruner_->finish(span_of(listed_));
+            lineup_.shorten(listed_.size());
+        }
     }
 
     // Only the likeliest rows depend on that.
@@ -216,8 +200,8 @@ class UncertainSweep final : public Sweep {
             if (domain_.before(start, row.upper.get()))
                 members.emplace_back(&row)->wanted = rank_ != nullptr ? rank_->places : Places();
         };
-        for (const Key &key : keys_)
-            add(*key.row);
+        for (const Lineup::Key &key : lineup_.sorted())
+            add(valid(key.member));
         for (const auto &row : coming)
             add(*row);
         paced_sort(members.begin(), members.end(),
@@ -239,7 +223,7 @@ class UncertainSweep final : public Sweep {
     Vector<ValidRow *> spare_;
     Vector<ValidRow *> left_;  // at this stop
     char payload_[sizeof(ValidRow *)] = {};
-    Keys keys_;
+    Lineup lineup_;
     EventCounts events_;
 
     bool is_due_ = false;
