@@ -5,6 +5,7 @@
 #include "executor/nodes/buckets_node.h"
 #include "executor/nodes/fetch_spec.h"
 #include "executor/nodes/lawa_spec.h"
+#include "executor/nodes/move_node.h"
 #include "executor/nodes/period_spec.h"
 #include "executor/nodes/rows_spec.h"
 #include "executor/threshold/spec.h"
@@ -29,5 +30,6 @@ void _PG_init() {
     RegisterCustomScanMethods(&tpset::executor::kRowsMethods);
     RegisterCustomScanMethods(&tpset::executor::kPeriodMethods);
     RegisterCustomScanMethods(&tpset::executor::kBucketsMethods);
+    RegisterCustomScanMethods(&tpset::executor::kMoveMethods);
     tpset::planner::install_hooks();
 }
