@@ -57,6 +57,22 @@ class RowStore {
         return entries;
     }
 
+    // Whether test(row) holds for each row. Only after make_entries().
+    template <typename Test>
+    bool all_of(Test test) const {
+        for (std::size_t number = 0; number < open_blocks_; number++) {
+            host::poll();
+            const char *start = blocks_[number].pages.data();
+            for (std::size_t offset = 0; offset < blocks_[number].used;) {
+                const Row &next = *reinterpret_cast<const Row *>(start + offset);
+                if (!test(next))
+                    return false;
+                offset += next.size();
+            }
+        }
+        return true;
+    }
+
     // Forgets the rows. clear() keeps their memory for the next ones.
     void clear();
     void release();

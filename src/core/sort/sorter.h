@@ -1,6 +1,7 @@
 // Sorts decoded rows within a memory limit: in memory if they fit, and else in runs on disk.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 
@@ -29,6 +30,24 @@ class Sorter final : public RowSource, public HostAllocated {
     void clear();
 
     Rows next_rows() override;
+
+    // Whether test(row) holds for each row, in any order. It comes after finish(), and does not
+    // disturb the reading.
+    template <typename Test>
+    bool all_of(Test test) const {
+        if (!writer_)
+            return store_.all_of(test);
+        for (const Run &run : runs_) {
+            Merger reader(files_, {&run, 1}, 2 * Merger::kMinBuffer, order_.of_result());
+            const Row *batch[kBatch];
+            for (Rows rows; !(rows = reader.next(batch, kBatch)).empty();) {
+                if (!std::all_of(rows.begin(), rows.end(),
+                                 [&](const Row *row) { return test(*row); }))
+                    return false;
+            }
+        }
+        return true;
+    }
 
     std::size_t peak_memory() const { return peak_memory_; }
     std::uint64_t disk_bytes() const { return disk_bytes_; }

@@ -36,7 +36,8 @@ Weight weight_of_formula(View formula, const Setup &setup) {
 // No user's name has a zero byte. The side comes next, since names decide the order in which a
 // product is rounded.
 void write_event(RunningChance::Name name, char part, double p, ByteBuffer &out) {
-    char bytes[3 + sizeof name.serial] = {0, static_cast<char>(name.side), part};
+    char bytes[3 + sizeof name.serial] = {0, static_cast<char>(name.side + 2 * name.is_handed_on),
+                                          part};
     store(bytes + 3, name.serial);
     out.clear();
     lineage::append_token({lineage::Tag::Event, {bytes, sizeof bytes}, p}, out);

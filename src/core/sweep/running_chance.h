@@ -42,6 +42,7 @@ class RunningChance {
 
     struct Name {
         Side side;
+        bool is_handed_on;  // the sweep above has serials of its own
         std::uint64_t serial;
     };
 

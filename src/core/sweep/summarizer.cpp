@@ -47,6 +47,12 @@ Summarizer::Summarizer(const Setup &setup)
                  ? setup.least_to_summarize
                  : SIZE_MAX) {}
 
+bool Summarizer::check() {
+    is_checked_ = setup_.hands_on == nullptr || setup_.hands_on->events_are_unique();
+    least_ = is_checked_ ? least_ : SIZE_MAX;
+    return is_checked_;
+}
+
 Summarizer::Term *Summarizer::adopt(Pool &pool, Disjunction &rows, const Disjunction::Term *row) {
     Term *term = enter(pool, row->formula.view());
     rows.remove(row);
@@ -200,7 +206,8 @@ void Summarizer::renew_stand_ins() {
             const bool is_subtracted = pool->is_used_both_ways
                                            ? pool->summed_.is_likely()
                                            : pool->side_ == kRight && subtracts_;
-            pool->summed_.write_stand_in({pool->side_, serial_++}, is_subtracted, room_[0]);
+            pool->summed_.write_stand_in({pool->side_, setup_.hands_on != nullptr, serial_++},
+                                         is_subtracted, room_[0]);
             pool->stand_in_ = pool->rows_.add(room_[0].view());
             stand_ins_++;
         }

@@ -15,6 +15,7 @@
 
 #include <optional>
 
+#include "core/base/span.h"
 #include "core/sweep/clusters.h"
 
 namespace tpset::sweep {
@@ -47,7 +48,9 @@ class Summarizer {
 
     // Whether a sweep should hand its valid rows over: adopt() for each, and then start(). After
     // that it writes its open rows anew.
-    bool is_worthwhile(const Disjunction &rows) const { return rows.variety() >= least_; }
+    bool is_worthwhile(const Disjunction &rows) {
+        return rows.variety() >= least_ && (is_checked_ || check());
+    }
     Term *adopt(Pool &pool, Disjunction &rows, const Disjunction::Term *row);
     void start();
 
@@ -60,13 +63,16 @@ class Summarizer {
     template <typename Rewrite>
     [[gnu::noinline]] void end_stop(Rewrite rewrite) {
         regroup();
-        for (const Pool *pool : stale_)
+        // Rows that are handed on must agree with those that have ended before. As their events are
+        // unique, a pool is regrouped only where its OR changes anyway.
+        for (const Pool *pool : setup_.hands_on == nullptr ? span_of(stale_) : Span<Pool *>())
             rewrite(*pool);
         commit();
         setup_.statistics->summarized += stand_ins_ > 0;
     }
 
   private:
+    bool check();
     void regroup();
     void commit();
     static bool is_to_be_summed(const Cluster &cluster);
@@ -81,7 +87,8 @@ class Summarizer {
 
     const Setup &setup_;
     const bool subtracts_;
-    const std::size_t least_;
+    std::size_t least_;
+    bool is_checked_ = false;
     bool is_active_ = false;
     Clusters clusters_;
 

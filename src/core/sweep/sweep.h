@@ -64,6 +64,16 @@ class TimeArithmetic {
     ~TimeArithmetic() = default;
 };
 
+// For a sweep whose stand-ins go on to another.
+class EventCheck {
+  public:
+    // Whether no event occurs twice in all rows of the operands.
+    virtual bool events_are_unique() = 0;
+
+  protected:
+    ~EventCheck() = default;
+};
+
 struct Setup {
     Operation operation;
     RowSource *sources[2];  // as many as the operation has operands
@@ -78,6 +88,7 @@ struct Setup {
     bool may_hide_lineage = false;  // nobody reads it, so it may have stand-ins (summarizer.h)
     bool may_evaluate = false;      // probabilities are read
     std::size_t least_to_summarize = 12;  // rows for which a stand-in pays
+    EventCheck *hands_on = nullptr;  // must pass first, if the lineage goes on to another sweep
 };
 
 // Results come group by group, and within a group by their start. Only those of join.cpp and

@@ -11,6 +11,7 @@
 // the sweep has passed its end.
 #include "executor/nodes/server_arithmetic.h"
 #include "executor/nodes/server_domain.h"
+#include "executor/nodes/stand_ins.h"
 #include "executor/nodes/sweep_node.h"
 
 extern "C" {
@@ -30,6 +31,10 @@ class LawaNode final : public SweepNode {
         domain_.init(node, inputs_, &output_);
         if (sweep::looks_across_time(own_.operation))
             arithmetic_.init(node, own_.operation, inputs_[0]);
+        if (own_.operation == sweep::Operation::Distinct) {
+            if (PlanState *source = only_source_of_lineage(inputs_[0]))
+                below_ = NodeState<LawaNode>::behind(source);
+        }
     }
 
     void rescan() {
@@ -46,7 +51,13 @@ class LawaNode final : public SweepNode {
   private:
     void open() override {
         arithmetic_.distance().evaluate();
-        const sweep::Setup setup = {
+        const bool hides_lineage =
+            settings::enable_running_state && !list_member_int(spec_.sources, kLineage);
+        const bool evaluates =
+            settings::enable_running_state && list_member_int(spec_.sources, kProbability);
+        if (below_ != nullptr)
+            below_->above_ = {hides_lineage, evaluates};
+        sweep::Setup setup = {
             own_.operation,
             {inputs_[0].source(), input_count_ > 1 ? inputs_[1].source() : nullptr},
             &domain_,
@@ -55,8 +66,9 @@ class LawaNode final : public SweepNode {
             own_.keeps_duplicates,
             &arithmetic_,
             arithmetic_.distance().exists(),
-            settings::enable_running_state && !list_member_int(spec_.sources, kLineage),
-            settings::enable_running_state && list_member_int(spec_.sources, kProbability)};
+            hides_lineage || above_.hides_lineage,
+            evaluates || above_.evaluates};
+        setup.hands_on = above_.hides_lineage ? &unique_events_ : nullptr;
         sweep_ = in_core_within(context_, [&] { return sweep::Sweep::make(setup).release(); });
         output_.forget_group();
     }
@@ -81,6 +93,15 @@ class LawaNode final : public SweepNode {
     ServerDomain domain_;
     ServerArithmetic arithmetic_;
     sweep::Sweep *sweep_ = nullptr;
+
+    // For stand_ins.h.
+    struct Reader {
+        bool hides_lineage;
+        bool evaluates;
+    };
+    LawaNode *below_ = nullptr;
+    Reader above_ = {};
+    UniqueEvents unique_events_{{inputs_, static_cast<size_t>(input_count_)}};
 };
 
 }  // namespace

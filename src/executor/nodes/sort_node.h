@@ -47,6 +47,11 @@ class SortNode final : public RowSource {
 
     void count_empty_ranges(uint64 *count) { reader_.empty_ranges = count; }
 
+    // nullptr unless it has sorted all of its input by itself.
+    const sort::Sorter *all_rows() const {
+        return is_ready() && shared_ == nullptr ? sorter_ : nullptr;
+    }
+
     // No more rows are wanted in this scan.
     void release();
 
