@@ -46,6 +46,10 @@ class LawaNode final : public SweepNode {
         SweepNode::explain(out);
         if (out->analyze && (statistics_.summarized > 0 || out->format != EXPLAIN_FORMAT_TEXT))
             ExplainPropertyUInteger("Running State Windows", nullptr, statistics_.summarized, out);
+        const Instrumentation *counts = node_->ss.ps.instrument;
+        if (out->analyze && counts != nullptr && counts->nfiltered2 > 0)
+            ExplainPropertyFloat("Rows Removed by Join Filter", nullptr,
+                                 counts->nfiltered2 / counts->nloops, 0, out);
     }
 
   private:
