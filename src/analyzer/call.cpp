@@ -35,6 +35,8 @@ constexpr Call kCalls[] = {
     {nullptr, "tp_sometime", Form::Operands, Operation::Sometime, 2, analyze_whole_rows},
     {nullptr, "tp_never", Form::Operands, Operation::Never, 2, analyze_whole_rows},
     {nullptr, "tp_throughout", Form::Operands, Operation::Throughout, 2, analyze_whole_rows},
+    {nullptr, "tp_shift", Form::Operands, Operation::Shift, 1, analyze_shift},
+    {nullptr, "tp_widen", Form::Operands, Operation::Widen, 1, analyze_widen},
     {nullptr, "tp_held", Form::Operands, Operation::Held, 1, analyze_stretches},
     {nullptr, "tp_lasting", Form::Operands, Operation::Lasting, 1, analyze_stretches},
     {nullptr, "tp_states", Form::Operands, Operation::States, 1, analyze_states},
