@@ -20,8 +20,9 @@ use Spellings::Questions qw(%questions);
 use Spellings::Work qw(work_of answer_of difference);
 use Test::More;
 
-# A spelling is slow if its work is above this many times the least, plus the slack.
-my $factor = 3;
+# A spelling is slow if its work is above this many times the least, plus the slack. A filter on time
+# widens its period fourfold, so its last round can be that much too wide, after smaller ones.
+sub factor_for { my ($question) = @_; return $question =~ /^filter on/ ? 6 : 3; }
 my $slack = 2000;
 
 my $database = "tpset_spellings_$$";
@@ -89,7 +90,7 @@ sub check_question
 		my ($spelling, $from) = @$_;
 		my $name = "$question: $spelling";
 		note("$work{$spelling}\t$name\t$from") if $only;
-		next if $work{$spelling} <= $factor * $least + $slack;
+		next if $work{$spelling} <= factor_for($question) * $least + $slack;
 		my $ratio = $work{$spelling} / $least;
 		$worst{$name} = $ratio if $ratio > ($worst{$name} // 0);
 		push @problems, "$name does $work{$spelling} units of work, where $least will do\n  $from"
