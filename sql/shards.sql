@@ -52,6 +52,27 @@ SELECT new, refusal(sent(old, new)) FROM (VALUES
     ('NULL::lineage', 'NULL::text'),
     ('GROUP BY', 'WHERE tp_shard_mark(k = 1) GROUP BY')) v (old, new);
 
+-- A ranking: of each key's rows the one with the highest v, and its row_number().
+CREATE FUNCTION ranking(numbers text) RETURNS text LANGUAGE sql RETURN format($$
+    SELECT * FROM (
+        SELECT k, tp_shard_column(2, NULL::int, count(*)) AS v, tp_shard_column(3, NULL::int8, count(*)) AS n,
+               tp_shard_column(4, NULL::int4range, count(*)) AS t, tp_shard_column(5, NULL::lineage, count(*)) AS lineage,
+               tp_shard_column(6, NULL::float8, count(*)) AS p
+        FROM (VALUES (1, 5, int4range(0, 4)), (1, 7, '[2,6)')) o(k, v, t)
+        GROUP BY k, o.t
+        HAVING tp_shard_sweep('Ranking'::text, 'tp_query'::text, true, '{1,2,3}'::int[], %L::int[],
+                              ROW(count(*)), ROW(count(*)), ROW(count(*), 1::int8),
+                              'r'::text, '{3,0,0,1,0,2}'::int[], count(ROW(k, o.v, o.t)))
+    ) sweep WHERE tp_shard_mark(t) ORDER BY t$$, numbers);
+SELECT ranking('{1, 0,1, 1, 0,1,1, 1, 0,1, 1, 1,0,0, 0}') \gexec
+SELECT fault, refusal(ranking(numbers)) FROM (VALUES
+    ('no numbers', '{}'),
+    ('no such fact', '{1, 0,1, 1, 1,1,1, 1, 0,1, 1, 1,0,0, 0}'),
+    ('too few keys', '{1, 1,1, 1, 0,1,1, 1, 0,1, 1, 1,0,0, 0}'),
+    ('no such rank', '{1, 0,1, 1, 0,1,1, 1, 0,1, 1, 1,0,1, 0}'),
+    ('a frame', '{1, 0,1, 1, 0,1,1, 1, 0,1, 1, 7,0,0, 0}'),
+    ('cut short', '{1, 0,1, 1, 0,1,1, 1, 0,1, 1}')) v (fault, numbers);
+
 -- The tables need their privileges.
 CREATE ROLE regress_shard_reader;
 GRANT SELECT ON shard_r TO regress_shard_reader;
@@ -60,5 +81,5 @@ SELECT refusal(sent());
 RESET ROLE;
 
 DROP TABLE shard_r, shard_s;
-DROP FUNCTION sent, refusal;
+DROP FUNCTION sent, ranking, refusal;
 DROP ROLE regress_shard_reader;

@@ -97,6 +97,23 @@ TABLE headcount;
 
 SELECT * FROM tp_query('SELECT k FROM headcount WHERE n > 3') AS (k int, t int4range, p float8);
 
+SELECT * FROM tp_shift(NULL::a, -3);
+
+SELECT * FROM tp_union(tp_widen(NULL::za, '2 hours', '-1 hour'), NULL::zb);
+
+SELECT * FROM tp_held(NULL::a, 9) WHERE t && '[20,30)';
+
+SELECT * FROM tp_timeslice(tp_lasting(NULL::a, 12), 30);
+
+SELECT * FROM tp_states('SELECT x, lower(t) AS at, k, lineage FROM b', 'at', 'k', 20) AS (x text, k int, t int4range, lineage lineage);
+
+SELECT * FROM tp_nearest('a', 'b', 'r.k = s.k AND r.x = s.x', 4) AS (k int, x text, k2 int, x2 text, t int4range, lineage lineage);
+
+SELECT * FROM tp_query('SELECT DISTINCT ON (k) k, x FROM b ORDER BY k, x DESC') AS (k int, x text, t int4range, lineage lineage);
+
+SELECT * FROM tp_query('SELECT * FROM (SELECT k, n, rank() OVER (PARTITION BY k ORDER BY n DESC NULLS LAST) FROM sure) r WHERE rank <= 2')
+    AS (k int, n int, rank bigint, t int4range);
+
 -- == on every shard, with the statement around them
 
 SELECT count(*), round(sum(p)::numeric, 9) FROM tp_union('a', 'b') AS (k int, x text, t int4range, p float8);
@@ -195,9 +212,21 @@ SELECT * FROM tp_query('SELECT a.k FROM a JOIN by_x USING (x) JOIN apart ON apar
 
 SELECT * FROM tp_query('SELECT x FROM a WHERE k NOT IN (SELECT k FROM apart)') AS (x text, t int4range, lineage lineage);
 
+SELECT * FROM tp_shift(NULL::za, '1 day');
+
+SELECT * FROM tp_states('SELECT x, lower(t) AS at, k FROM b', 'at', 'x') AS (x text, k int, t int4range);
+
+SELECT * FROM tp_nearest('ref', 'a', 'r.k = s.k', 4) AS (k int, x text, k2 int, x2 text, t int4range, lineage lineage);
+
+SELECT * FROM tp_query('SELECT k, n FROM sure ORDER BY n DESC, k LIMIT 3') AS (k int, n int, t int4range);
+
+SELECT * FROM tp_query('SELECT k, sum(n) OVER (PARTITION BY k ORDER BY n) FROM sure') AS (k int, n bigint, t int4range);
+
 TABLE total;
 
 -- == anywhere
+
+SELECT * FROM tp_query('SELECT k, c, row_number() OVER (PARTITION BY k, m ORDER BY c) FROM odd2') AS (k int, c text, n bigint, t numrange, lineage lineage);
 
 SELECT * FROM tp_union(NULL::odd1, NULL::odd2) WHERE k = 9;
 

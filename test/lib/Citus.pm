@@ -74,7 +74,7 @@ sub misplaced
 {
 	my ($plan, $place) = @_;
 	my ($here, $there) = $plan =~ /\A(.*?)Custom Scan \(Citus(.*)\z/s or return 'Citus has no part';
-	my $sweep = qr/Custom Scan \((?:LAWA|TPAggregate)\)/;
+	my $sweep = qr/Custom Scan \((?:LAWA|TPAggregate|TPWindow|TPMove)\)/;
 	return $here =~ $sweep ? '' : 'nothing is swept here' if $place eq 'on the coordinator';
 	return 'something is swept here' if $here =~ $sweep;
 	return 'the shards are fetched' if $there =~ /Subplan/ && $there !~ /Subplan.*?Node:.*?$sweep/s;

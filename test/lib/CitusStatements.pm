@@ -69,6 +69,8 @@ sub typed
 		sub { 'tp_' . pick(qw(union intersect except)) . "($r, " . operand($depth - 1) . ')' },
 		sub { 'tp_' . pick(qw(semi_join anti_join sometime never)) . "($r, " . operand($depth - 1) . ", '" . condition() . "')" },
 		sub { "tp_distinct($r)" },
+		sub { 'tp_' . pick(qw(shift held lasting)) . "($r, " . distance() . ')' },
+		sub { "tp_widen($r, " . distance() . ', ' . distance() . ')' },
 		sub { "tp_timeslice($r, " . pick(point(), $family->{period}->()) . ')' },
 		sub { "tp_episodes($r, " . distance() . ')' });
 }
@@ -92,6 +94,9 @@ sub plain_sql
 		"SELECT k, x FROM $r r WHERE $filter " . pick(qw(UNION INTERSECT EXCEPT)) . " SELECT k, x FROM $s",
 		"SELECT k, max(x) AS x FROM $r r WHERE $filter GROUP BY k",
 		"SELECT k, x FROM $r r WHERE $filter GROUP BY k, x HAVING count(*) >= 2",
+		"SELECT DISTINCT ON (k) k, x FROM $r r WHERE $filter ORDER BY k, x DESC",
+		"SELECT k, x FROM (SELECT k, x, rank() OVER (PARTITION BY " . pick(qw(k k x)) . " ORDER BY x, k) FROM $r r WHERE $filter) n WHERE rank <= 2",
+		"SELECT k, x FROM $r r WHERE $filter ORDER BY k, x LIMIT 2",
 		"WITH w AS (SELECT k, x FROM $r r WHERE $filter) TABLE w EXCEPT SELECT k + 1, x FROM w");
 }
 
@@ -101,6 +106,10 @@ sub call
 	my ($depth, $alias) = @_;
 	my $columns = "$alias(k int, x text, t $family->{range}, lineage lineage)";
 	return 'tp_query(' . quoted(plain_sql()) . ") $columns" if rand(4) < 1;
+	my $log = quoted('SELECT k, x, lower(t) AS at, lineage FROM ' . table() . ' o WHERE ' . filter('o'));
+	return "tp_states($log, 'at', '" . pick('k', 'k', 'x, k') . "', " . distance() . ") $columns" if rand(12) < 1;
+	my $nearest = sprintf q{tp_nearest('%s', '%s', 'r.k = s.k', %s)}, table(), table(), distance();
+	return "(SELECT k, y AS x, t, lineage FROM $nearest n(k int, x text, k2 int, y text, t $family->{range}, lineage lineage)) $alias" if rand(12) < 1;
 	return typed($depth) . " $alias";
 }
 

@@ -3,10 +3,12 @@
 
 #include "algebra/casts.h"
 #include "algebra/equalities.h"
-#include "analyzer/calls/episodes.h"
-#include "analyzer/calls/gap.h"
+#include "algebra/window.h"
+#include "analyzer/calls/moves.h"
 #include "analyzer/sql/grouping.h"
 #include "planner/citus/catalog.h"
+#include "planner/citus/kinds.h"
+#include "planner/citus/rank_format.h"
 #include "planner/citus/shard_format.h"
 #include "planner/reference.h"
 #include "planner/subqueries.h"
@@ -64,14 +66,6 @@ List *fields(Node *row) {
     return castNode(RowExpr, row)->args;
 }
 
-Operation operation_named(const char *name) {
-    for (int i = 0;; i++) {
-        require(i <= static_cast<int>(Operation::Throughout));
-        if (strcmp(meaning_of(static_cast<Operation>(i)).name, name) == 0)
-            return static_cast<Operation>(i);
-    }
-}
-
 // The query of a sweep over shards, if that is the entry whose column a mark has.
 const Query *marked_query(const ShardFunctions &functions, const Query *outer, const List *mark) {
     const Var *var = list_length(mark) == 1 ? pg::nth<Var>(mark, 0) : nullptr;
@@ -98,32 +92,31 @@ class Reader {
     Selection read() {
         check_stack_depth();
         require(list_length(arguments_) > kFirstOperand);
-        const Operation operation = operation_named(text(kOperationName));
+        const bool is_ranking = strcmp(text(kOperationName), kRanking) == 0;
+        const std::optional<Operation> named =
+            is_ranking ? Operation::Distinct : operation_named(text(kOperationName));
+        require(named.has_value());
+        const Operation operation = *named;
         const int count = meaning_of(operation).operands;
         require(list_length(arguments_) == kFirstOperand + count * kOperandArguments);
         List *inputs = NIL;
         for (int side = 0; side < count; side++)
             inputs = lappend(inputs, input(static_cast<Side>(side)));
 
-        const List *aggregation = integers(argument(kAggregation));
-        require(aggregation == NIL ||
-                (list_length(aggregation) >= 2 && operation == Operation::Distinct));
-        const Kind &kind = aggregation != NIL
-                               ? (lsecond_int(aggregation) != 0 ? kAggregate : kTotal)
-                           : operation == Operation::Episodes ? analyzer::kEpisodes
-                           : !is_join(operation)              ? kSetOperation
-                           : looks_across_time(operation)     ? analyzer::kWholeRows
-                                                              : kJoin;
+        const List *details = integers(argument(kDetails));
+        require(details == NIL || (list_length(details) >= 2 && operation == Operation::Distinct));
+        const Kind &kind = is_ranking                  ? kWindow
+                           : details == NIL            ? *kind_for(operation)
+                           : lsecond_int(details) != 0 ? kAggregate
+                                                       : kTotal;
         const bool keeps_duplicates =
             DatumGetBool(constant(argument(kKeepsDuplicates), BOOLOID)->constvalue);
-        check_inputs(kind, inputs, keeps_duplicates);
-        op_ = make_operator(algebra_, kind, text(kCallName), time_types_[kLeft], inputs, operation);
-        op_->keeps_duplicates = keeps_duplicates;
-        op_->is_result = true;
-        if (aggregation != NIL)
-            read_aggregates(aggregation);
+        op_ = checked_operator(kind, operation, inputs, keeps_duplicates);
+        if (is_aggregation())
+            read_aggregates(details);
         read_condition();
         read_arguments();
+        require(!is_ranking || read_ranks(algebra_, *op_, details));
 
         Selection rows = {bag_of(op_), NIL};
         for (const int fact : pg::each<int>(integers(argument(kFacts)))) {
@@ -261,14 +254,37 @@ class Reader {
             (part.lineage != nullptr && analyzer::is_probability_type(exprType(part.probability))));
         input.bag.times = pg::list_of({value(0)});
         input.bag.lineages = part.lineage == nullptr ? NIL : pg::list_of({pg::allocated(part)});
-        for (int n = 3; n < list_length(numbers); n++)
+        int n = 3;
+        for (; n < list_length(numbers) && list_nth_int(numbers, n) != 0; n++)
             input.facts = lappend(input.facts, value(n));
+        for (n++; n < list_length(numbers); n++)
+            input.others = lappend(input.others, value(n));
     }
 
-    static void check_inputs(const Kind &kind, const List *inputs, bool keeps_duplicates) {
+    Operator *checked_operator(const Kind &kind, Operation operation, List *inputs,
+                               bool keeps_duplicates) {
+        const bool always_keeps = &kind == &kWindow || &kind == &analyzer::kMove;
+        require(&kind == &kJoin || keeps_duplicates == always_keeps);
+        check_inputs(kind, inputs, &kind == &kJoin && keeps_duplicates);
+        Operator *op =
+            make_operator(algebra_, kind, text(kCallName), time_types_[kLeft], inputs, operation);
+        op->keeps_duplicates = keeps_duplicates;
+        op->is_result = &kind != &kWindow;
+
+        for (const Input *input : pg::each<Input>(inputs)) {
+            require(input->others == NIL || &kind == &kWindow || operation == Operation::States);
+            if (operation == Operation::States)
+                check_sortable(*make_input(input->bag, input->others, input->label));
+            for (const Node *other : pg::each<Node>(input->others))
+                add_column(algebra_, *op, input->bag.name_of(other), other);
+        }
+        return op;
+    }
+
+    static void check_inputs(const Kind &kind, const List *inputs, bool is_join_of_bags) {
         const List *first = pg::nth<Input>(inputs, 0)->facts;
-        require((!keeps_duplicates || &kind == &kJoin) && (&kind != &kTotal || first == NIL));
-        for (const Input *input : pg::each<Input>(keeps_duplicates ? NIL : inputs)) {
+        require(&kind != &kTotal || first == NIL);
+        for (const Input *input : pg::each<Input>(is_join_of_bags ? NIL : inputs)) {
             check_sortable(*input);
             if (kind.facts == Kind::Facts::Joined)
                 continue;
@@ -364,9 +380,8 @@ class Reader {
 
     void read_arguments() {
         List *given = op_->arguments = over_columns(expressions(kSweepArguments));
-        if (op_->operation == Operation::Episodes) {
-            require(list_length(given) == 1);
-            linitial(given) = analyzer::typed_gap(pg::nth<Node>(given, 0), exprType(op_->time));
+        if (!is_aggregation()) {
+            require(op_->kind == &kWindow || type_distances(*op_));
             return;
         }
         int count = 0;

@@ -37,7 +37,7 @@ enum SweepArgument {
     kCallName,         // text
     kKeepsDuplicates,  // bool
     kFacts,            // int[]: the sweep's columns that are the result's facts
-    kAggregation,      // int[]: shown, grouped, then the expected; empty if it is no aggregation
+    kDetails,          // int[]: of an aggregation shown, grouped, the expected; or rank_format.h
     kAggregates,       // ROW(count(*), aggregates...)
     kHaving,           // ROW(count(*), conditions...), over tp_shard_column
     kSweepArguments,   // ROW(count(*), arguments...), likewise
@@ -47,10 +47,13 @@ enum SweepArgument {
 // And then, for each operand.
 enum OperandArgument {
     kLabel,    // text
-    kRoles,    // int[]: time, lineage, probability, then the facts
+    kRoles,    // int[]: time, lineage, probability, the facts, and after a 0 any others
     kColumns,  // count(ROW(columns...))
     kOperandArguments,
 };
+
+// In the place of an operation's name.
+constexpr const char *kRanking = "Ranking";
 
 constexpr AttrNumber kSideColumn = 1;
 

@@ -1,7 +1,10 @@
 #include "planner/citus/write_sweep.h"
 
 #include "algebra/equalities.h"
+#include "algebra/window.h"
+#include "planner/citus/kinds.h"
 #include "planner/citus/placement.h"
+#include "planner/citus/rank_format.h"
 #include "planner/citus/shard_format.h"
 #include "planner/citus/shipping.h"
 #include "planner/subqueries.h"
@@ -63,24 +66,14 @@ Node *row_of(List *fields) {
     return pg::as_node(row);
 }
 
-// What read_sweep.cpp can rebuild. The operands of the others are fetched.
-bool has_shard_form(Operation operation) {
-    return !looks_across_time(operation) || operation == Operation::Episodes ||
-           operation == Operation::Sometime || operation == Operation::Never ||
-           operation == Operation::Throughout;
-}
-
 class Writer {
   public:
     Writer(const Extension &extension, const Sweep *sweep)
         : functions_(extension), sweep_(sweep), meaning_(meaning_of(sweep->operation)) {}
 
     Query *write(Query *const operands[2]) {
-        if (!OidIsValid(functions_.mark) || sweep_->node != nullptr ||
-            !has_shard_form(sweep_->operation) ||
-            (sweep_->aggregation != nullptr && sweep_->aggregation->keeps_spelling) ||
-            !place(operands) || !choose_keys() || !can_ship_distances() ||
-            !runs_anywhere(sweep_->condition) || list_length(sweep_->columns) > kMaxColumns)
+        if (!OidIsValid(functions_.mark) || !has_shard_form() || !place(operands) ||
+            !choose_keys() || !can_ship_distances() || !runs_anywhere(sweep_->condition))
             return nullptr;
         if (placements_[kLeft].is_split && placements_[kRight].is_split)
             add_union(operands);
@@ -99,6 +92,35 @@ class Writer {
   private:
     // Each is a column of the query several times over.
     static constexpr int kMaxColumns = 500;
+
+    bool is_ranking() const { return sweep_->node == kWindow.node; }
+
+    // Whether read_sweep.cpp can make the sweep again from what is written here.
+    bool has_shard_form() const {
+        if (list_length(sweep_->columns) > kMaxColumns)
+            return false;
+        if (sweep_->aggregation != nullptr)
+            return !sweep_->aggregation->keeps_spelling;
+        const Kind *kind = kind_for(sweep_->operation);
+        return is_ranking() ? write_ranks(*sweep_) != NIL
+                            : kind != nullptr && sweep_->node == kind->node && sweep_->spec == NIL;
+    }
+
+    Node *details() const {
+        if (const Aggregation *aggregation = sweep_->aggregation)
+            return integers({aggregation->shown, aggregation->grouped}, aggregation->expected);
+        return integers({}, is_ranking() ? write_ranks(*sweep_) : NIL);
+    }
+
+    // An aggregation's others are named by its aggregates.
+    Node *roles_of(const Operand &operand) const {
+        const Roles &roles = operand.roles;
+        const List *others = sweep_->aggregation == nullptr && operand.others != NIL
+                                 ? lcons_int(0, list_copy(operand.others))
+                                 : NIL;
+        return integers({roles.time, roles.lineage, roles.probability},
+                        list_concat_copy(roles.facts, others));
+    }
 
     bool can_ship_distances() const {
         const Oid time = exprType(expression_at(sweep_->columns, sweep_->roles.time));
@@ -338,23 +360,15 @@ class Writer {
                 query_, pg::list_of({pg::function_call(functions_.mark, BOOLOID, {condition})}));
         }
 
-        const Aggregation *aggregation = sweep_->aggregation;
         List *arguments = pg::list_of(
-            {text(meaning_.name), text(sweep_->name),
+            {text(is_ranking() ? kRanking : meaning_.name), text(sweep_->name),
              makeBoolConst(sweep_->keeps_duplicates, false), integers({}, sweep_->roles.facts),
-             aggregation == nullptr
-                 ? integers({}, NIL)
-                 : integers({aggregation->shown, aggregation->grouped}, aggregation->expected),
-             row_of(lcons(count_of(), aggregates())), over_groups(joins ? NIL : sweep_->condition),
-             over_groups(sweep_->arguments)});
+             details(), row_of(lcons(count_of(), aggregates())),
+             over_groups(joins ? NIL : sweep_->condition), over_groups(sweep_->arguments)});
         for (int side = 0; side < sweep_->operand_count(); side++) {
             const Operand &operand = *sweep_->operands[side];
-            const analyzer::Roles &roles = operand.roles;
-            arguments = list_concat(
-                arguments,
-                pg::list_of({text(operand.label),
-                             integers({roles.time, roles.lineage, roles.probability}, roles.facts),
-                             count_of(row_of(columns_[side]))}));
+            arguments = list_concat(arguments, pg::list_of({text(operand.label), roles_of(operand),
+                                                            count_of(row_of(columns_[side]))}));
         }
         query_->havingQual = pg::as_node(makeFuncExpr(
             functions_.sweep, BOOLOID, arguments, InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL));
