@@ -386,3 +386,7 @@ SELECT y.k, count(*) FROM tp_distinct(NULL::a) x LEFT JOIN tp_distinct(NULL::b) 
 SELECT DISTINCT b.k FROM either e LEFT JOIN b USING (k);
 
 SELECT count(*) FROM either e RIGHT JOIN b USING (k) WHERE e.k = NULL;
+
+-- Citus looks into the top node of a plan that it runs first.
+
+DELETE FROM ref WHERE k IN (SELECT k FROM a) AND EXISTS (SELECT FROM tp_shift(NULL::loc, 1) s WHERE s.k = ref.k); TABLE ref;

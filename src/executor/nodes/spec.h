@@ -10,12 +10,14 @@ extern "C" {
 
 namespace tpset::executor {
 
+// Citus reads the tag of any custom scan's first private node, so an empty list there becomes a 0.
 template <typename Spec>
 List *pack(Spec spec) {
     List *list = NIL;
     spec.fields([&](auto field) {
         if constexpr (std::is_same_v<decltype(field), List *>)
-            list = lappend(list, field);
+            list = lappend(list, list == NIL && field == NIL ? pg::as_node(makeInteger(0))
+                                                             : pg::as_node(field));
         else if constexpr (std::is_same_v<decltype(field), char *>)
             list = lappend(list, makeString(field));
         else
@@ -32,7 +34,7 @@ Spec unpack(const List *list) {
         using Field = std::remove_reference_t<decltype(field)>;
         void *node = list_nth(list, n++);
         if constexpr (std::is_same_v<Field, List *>)
-            field = static_cast<List *>(node);
+            field = node != nullptr && IsA(node, Integer) ? NIL : static_cast<List *>(node);
         else if constexpr (std::is_same_v<Field, char *>)
             field = strVal(node);
         else
