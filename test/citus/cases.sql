@@ -390,3 +390,16 @@ SELECT count(*) FROM either e RIGHT JOIN b USING (k) WHERE e.k = NULL;
 -- Citus looks into the top node of a plan that it runs first.
 
 DELETE FROM ref WHERE k IN (SELECT k FROM a) AND EXISTS (SELECT FROM tp_shift(NULL::loc, 1) s WHERE s.k = ref.k); TABLE ref;
+
+-- A recursive query fetches its tables.
+
+SELECT * FROM tp_query('WITH RECURSIVE r (k) AS (SELECT k FROM sure WHERE k = 3 UNION SELECT s.k + 1 FROM r JOIN sure s USING (k)) TABLE r') AS (k int, t int4range);
+
+SELECT * FROM tp_query('WITH RECURSIVE r (k) AS (SELECT k FROM b WHERE k = 7 UNION SELECT b.k + 1 FROM r JOIN b USING (k) WHERE k < 10) TABLE r')
+    AS (k int, t int4range, lineage lineage);
+
+-- So does a filter on time, for each period that it tries.
+
+SELECT * FROM tp_except(NULL::a, NULL::apart) WHERE t && '[30,33)';
+
+SELECT at, e.* FROM keys JOIN tp_union(NULL::a, NULL::by_x) e ON e.t @> at WHERE keys.k IN (9, 20);
