@@ -90,8 +90,16 @@ RangeTblEntry *source_of(Query *statement) {
     return source->rtekind == RTE_SUBQUERY ? source : nullptr;
 }
 
+// Citus merges into its other tables only from local ones, or not at all.
+bool has_distributed_target(const Query *statement) {
+    const std::optional<Table> target =
+        table_of(rt_fetch(statement->resultRelation, statement->rtable));
+    return target && target->colocation != 0;
+}
+
 Query *pushed_down(const Query *statement, Hidden &hidden) {
-    if (statement->cteList != NIL)
+    if (statement->cteList != NIL ||
+        (statement->commandType == CMD_MERGE && !has_distributed_target(statement)))
         return nullptr;
     Query *whole = pg::copy_of(statement);
     RangeTblEntry *source = source_of(whole);
@@ -145,7 +153,9 @@ Query *fenced_change(Query *statement, const Uses &uses) {
         ereport(
             ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
             errmsg("a MERGE into a table of Citus can only read tp_ calls that run on the workers"),
-            errhint("Store the call's result in a distributed table, and merge from that."));
+            has_distributed_target(statement)
+                ? errhint("Store the call's result in a distributed table, and merge from that.")
+                : errhint("Use INSERT, UPDATE and DELETE instead."));
     RangeTblEntry *source = source_of(statement);
     if (source != nullptr)
         source->subquery = fenced_source(source->subquery);
