@@ -33,6 +33,7 @@ const Pass kPasses[] = {
     {Stage::Restrict, "restrict_shared", restrict_shared},
     {Stage::Restrict, "drop_distinct", drop_distinct},
     {Stage::Restrict, "prune_rankings", prune_rankings, &settings::enable_pushdown},
+    {Stage::Restrict, "use_thresholds", use_thresholds, &settings::enable_running_state},
 };
 
 void check(const Algebra &algebra, const char *stage) {

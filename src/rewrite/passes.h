@@ -29,5 +29,6 @@ void drop_distinct(Algebra &algebra);
 void push_slices(Algebra &algebra);
 void restrict_shared(Algebra &algebra);
 void prune_rankings(Algebra &algebra);
+void use_thresholds(Algebra &algebra);
 
 }  // namespace tpset::rewrite

@@ -20,6 +20,7 @@ class ThresholdJoin final : public Sweep {
         : setup_(setup),
           order_(order),
           is_anti_(setup.operation == Operation::AntiJoin),
+          pads_(setup.operation == Operation::LeftJoin),
           cuts_(*setup.domain),
           groups_(setup),
           placed_{Placed(Readier{&order, kLeft}), Placed(Readier{&order, kRight})},
@@ -98,7 +99,7 @@ class ThresholdJoin final : public Sweep {
             place_waiting(kRight);
         if (std::exchange(first_has_changed_, false))
             move_boundary();
-        if (has_rows(kRight))
+        if (pads_ || has_rows(kRight))
             place_waiting(kLeft);
         for (std::size_t i = waited; i < waiting_[kLeft].size(); i++)
             set_match(*waiting_[kLeft][i], false);
@@ -204,9 +205,11 @@ class ThresholdJoin final : public Sweep {
 
     bool matches(const Member &member) {
         Domain &domain = *setup_.domain;
-        return !placed_[kRight].empty() &&
-               (!domain.has_condition ||
-                domain.matches(member.row.facts(), (*placed_[kRight].begin())->row.facts()));
+        const Placed &s = placed_[kRight];
+        if (s.empty() && !pads_)
+            return false;
+        return !domain.has_condition ||
+               domain.matches(member.row.facts(), s.empty() ? Bytes() : (*s.begin())->row.facts());
     }
 
     bool is_possible(const Member &member) const {
@@ -235,6 +238,7 @@ class ThresholdJoin final : public Sweep {
     const Setup setup_;
     Order &order_;
     const bool is_anti_;
+    const bool pads_;
     Cuts<kDecoded> cuts_;
     Groups groups_;
     Held position_ = {};

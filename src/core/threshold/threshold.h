@@ -25,7 +25,8 @@ class Order {
     ~Order() = default;
 };
 
-// A row of r comes once for each longest stretch in which it passes, with its own lineage.
+// A row of r comes once for each longest stretch in which it passes, with its own lineage. A
+// LeftJoin is a semi join in which s has a row of NULLs whenever it has no other.
 std::unique_ptr<sweep::Sweep> make_join(const sweep::Setup &setup, Order &order);
 
 }  // namespace tpset::threshold

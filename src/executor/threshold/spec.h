@@ -10,9 +10,9 @@ namespace tpset::executor {
 extern const CustomScanMethods kThresholdMethods;
 
 struct ThresholdSpec {
-    sweep::Operation operation;
-    sweep::Side greater;  // the side whose value must be the greater one
-    bool nulls_match;     // the inequality need only be not false
+    sweep::Operation operation;  // as threshold::make_join() takes it
+    sweep::Side greater;         // the side whose value must be the greater one
+    bool nulls_match;            // the inequality need only be not false
     Oid collation;
 
     template <typename Visit>

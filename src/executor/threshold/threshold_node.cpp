@@ -97,7 +97,9 @@ class ThresholdNode final : public SweepNode {
     }
 
     void explain(ExplainState *out) const {
-        ExplainPropertyText("Operation", meaning_of(own_.operation).name, out);
+        const bool pads = own_.operation == sweep::Operation::LeftJoin;
+        ExplainPropertyText("Operation",
+                            pads ? "Padded Semi Join" : meaning_of(own_.operation).name, out);
         SweepNode::explain(out);
     }
 
