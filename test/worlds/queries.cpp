@@ -217,10 +217,8 @@ std::string Generator::aggregation(const Shape &shape, Scope scope, bool one_row
     for (const Column &key : grouped.own)
         keys.push_back(key.sql);
     std::string tail = keys.empty() ? "" : " GROUP BY " + joined(keys);
-    if (!keys.empty() && dice_.one_in(100)) {
-        query_.covered = false;
+    if (!keys.empty() && dice_.one_in(20))
         tail = " GROUP BY ROLLUP (" + joined(keys) + ")";
-    }
 
     const auto add_aggregate = [&](Type type) {
         grouped.own.push_back({aggregate(type, scope), type, true});
@@ -273,11 +271,10 @@ std::string Generator::with(Scope &scope) {
 std::string Generator::query(const Shape &shape, Scope scope) {
     const std::string head = with(scope);
     if (dice_.one_in(6) && spend()) {
-        const bool beyond = dice_.one_in(40);
-        query_.covered &= !beyond;
+        const bool counts = dice_.one_in(6);
         return concat(
             {head, "(", query(shape, scope),
-             beyond ? dice_.pick({") INTERSECT ALL (", ") EXCEPT ALL ("})
+             counts ? dice_.pick({") INTERSECT ALL (", ") EXCEPT ALL ("})
                     : dice_.pick({") UNION (", ") UNION ALL (", ") INTERSECT (", ") EXCEPT ("}),
              query(shape, scope), ")"});
     }
