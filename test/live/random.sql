@@ -107,6 +107,7 @@ BEGIN
             || ' SELECT ' || one_of('k, v', 'v, k') || ' FROM %2$s s',
         'SELECT k, ' || one_of('count(*)', 'min(v)', 'sum(v)') || '::int AS v FROM %1$s r GROUP BY k',
         'SELECT k, v FROM %1$s r GROUP BY k, v HAVING count(*) >= 2',
+        'SELECT k, count(*)::int AS v FROM %1$s r, tp_buckets(t * ' || period(90) || ', ' || distance(7) || ') GROUP BY k, bucket',
         'SELECT count(*)::int AS k, max(v) AS v FROM %1$s r',
         'SELECT k, count(*)::int AS v FROM %1$s r GROUP BY ROLLUP (k)',
         'SELECT k, v FROM %1$s r ORDER BY v, k LIMIT 2',
@@ -177,7 +178,8 @@ BEGIN
             EXECUTE definition;
             EXECUTE 'SELECT count(asked::text) FROM asked';
             RETURN definition;
-        EXCEPTION WHEN feature_not_supported OR syntax_error_or_access_rule_violation OR program_limit_exceeded THEN
+        EXCEPTION WHEN feature_not_supported OR syntax_error_or_access_rule_violation OR program_limit_exceeded
+                    OR invalid_parameter_value THEN
         END;
     END LOOP;
 END $$;
@@ -194,7 +196,7 @@ BEGIN
         statement := change();
         BEGIN
             EXECUTE statement;
-        EXCEPTION WHEN program_limit_exceeded THEN
+        EXCEPTION WHEN program_limit_exceeded OR invalid_parameter_value THEN
             CONTINUE;
         END;
         IF rows_apart('at_once', 'asked') + rows_apart('lower_table', 'lower_view') > 0 THEN

@@ -69,7 +69,8 @@ struct Advisor {
         } else if (first.column != 0 || last.column != 0) {
             if (!has_index(source.table, 0, true))
                 say(psprintf("an index would help to find changes in %s", name_of(source.table)),
-                    "Create a GiST index on the expression that builds its time.");
+                    "Create a GiST index on the expression that builds its time, or for a log of "
+                    "tp_states a btree on its key and time.");
         } else if (const int key = first_key(source); key >= 0) {
             want_index(source.table, source.keys[key], false);
             want_index(kept.record.table, kept.shape.keys[key].number, false);

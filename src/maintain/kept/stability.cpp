@@ -47,6 +47,11 @@ bool is_bound_by_settings(Oid function) {
     return false;
 }
 
+bool belongs_to(const Extension &extension, Oid function) {
+    return getExtensionOfObject(ProcedureRelationId, function) ==
+           getExtensionOfObject(ProcedureRelationId, extension.any_function);
+}
+
 struct Functions {
     const Extension &extension;
     List *&of_users;
@@ -130,11 +135,6 @@ const char *obstacle_in(Oid relation, Oid kept) {
 }
 
 }  // namespace
-
-bool belongs_to(const Extension &extension, Oid function) {
-    return getExtensionOfObject(ProcedureRelationId, function) ==
-           getExtensionOfObject(ProcedureRelationId, extension.any_function);
-}
 
 void check_stable(const Extension &extension, Node *node, List *&functions) {
     if (IsA(node, SQLValueFunction) && !is_current_user(castNode(SQLValueFunction, node)))

@@ -5,8 +5,6 @@
 
 namespace tpset::maintain {
 
-bool belongs_to(const Extension &extension, Oid function);
-
 // Refuses such a node. Adds to `functions` those that it calls and that a user wrote.
 void check_stable(const Extension &extension, Node *node, List *&functions);
 

@@ -2,13 +2,9 @@
 #include "maintain/reach/walk.h"
 
 #include "algebra/walk.h"
-#include "maintain/kept/stability.h"
+#include "analyzer/calls/buckets.h"
 #include "maintain/reach/operators.h"
 #include "rewrite/passes.h"
-
-extern "C" {
-#include "utils/lsyscache.h"
-}
 
 namespace tpset::maintain {
 namespace {
@@ -17,8 +13,6 @@ using namespace algebra;
 
 // WITH queries that read each other twice double the places at which a table is read.
 constexpr int kMaxPlaces = 64;
-
-constexpr AttrNumber kPartOfBucket = 2;
 
 struct InBag {
     Touch touch;
@@ -32,30 +26,21 @@ struct SharedTouches {
 
 List *touches_of_operator(Walk &walk, const Operator &op);
 
-bool is_buckets_call(const Walk &walk, const Node *node) {
-    const Oid function = IsA(node, FuncExpr) ? castNode(FuncExpr, node)->funcid : InvalidOid;
-    return OidIsValid(function) && belongs_to(walk.times.extension, function) &&
-           strcmp(get_func_name(function), "tp_buckets") == 0;
-}
-
 // The time of which a table's column is a part: that of tp_buckets, or of a multirange's ranges.
-const Node *whole_of(const Walk &walk, const Operator &op, const Column &column) {
+const Node *whole_of(const Operator &op, const Column &column) {
     const AttrNumber number = castNode(Var, column.value)->varattno;
     const Query *query = op.entry->rtekind == RTE_SUBQUERY ? op.entry->subquery : nullptr;
     if (query != nullptr && query->rtable == NIL && number > 0)
         return pg::as_node(pg::nth<TargetEntry>(query->targetList, number - 1)->expr);
-    const Node *function = list_length(op.entry->functions) == 1
-                               ? pg::nth<RangeTblFunction>(op.entry->functions, 0)->funcexpr
-                               : nullptr;
-    return function != nullptr && number == kPartOfBucket && is_buckets_call(walk, function)
-               ? pg::nth<Node>(castNode(FuncExpr, function)->args, 0)
-               : nullptr;
+    const FuncExpr *buckets = analyzer::buckets_call(op.entry);
+    return buckets != nullptr && number == analyzer::kPartColumn ? pg::nth<Node>(buckets->args, 0)
+                                                                 : nullptr;
 }
 
 void add_parts_of_times(const Walk &walk, const Bag &bag, Touch &touch) {
     for (const Operator *op : pg::each<Operator>(bag.operators)) {
         for (const Column *column : pg::each<Column>(op->is_table() ? op->columns : NIL)) {
-            const Node *whole = whole_of(walk, *op, *column);
+            const Node *whole = whole_of(*op, *column);
             const Span span =
                 whole == nullptr ? Span{} : walk.times.span_of(touch, bag.expanded(whole));
             if (span.within)

@@ -73,45 +73,81 @@ Span span_of_whole_rows(const Span &time) {
     return time.within ? time : time.touching ? only_touching(time) : Span{};
 }
 
-Span span_through_union(const Walk &walk, const Operator &op, const Span &time) {
-    if (op.kind->moved_time == nullptr)
-        return op.kind->input_period == nullptr ? time : Span{};
-    Touch unmoved(InvalidOid);
-    unmoved.set_span(op.time, time);
-    return walk.times.span_of(unmoved,
-                              walk.with_values(op.kind->moved_time(*walk.algebra, op, op.time)));
+std::optional<Length> distance_of(const Walk &walk, const Operator &op, int n) {
+    return n < list_length(op.arguments)
+               ? walk.times.length_of(walk.with_values(pg::nth<Node>(op.arguments, n)))
+               : std::nullopt;
 }
 
-Span span_through(const Walk &walk, const Operator &op, int input, const Span &time) {
-    const auto with_margin = [&](const Span &span) {
-        const std::optional<Length> distance =
-            op.arguments == NIL
-                ? std::nullopt
-                : walk.times.length_of(walk.with_values(pg::nth<Node>(op.arguments, 0)));
-        return distance ? span.widened(distance->magnitude(), distance->magnitude()) : Span{};
-    };
-    if (!time.is_known())
+Span with_margin(const Span &span, const std::optional<Length> &distance) {
+    return distance ? span.widened(distance->magnitude(), distance->magnitude()) : Span{};
+}
+
+// A merged row may grow or be split within the period, and is then moved as another row.
+Span span_of_moved_rows(const Walk &walk, const Operator &op, const Span &time) {
+    const std::optional<Length> first = distance_of(walk, op, 0);
+    const bool is_shift = op.operation == Operation::Shift;
+    const std::optional<Length> after = is_shift ? first : distance_of(walk, op, 1);
+    if (!first || !after || !time.touching)
         return {};
-    if (op.kind->runs_as == Kind::RunsAs::Union)
-        return span_through_union(walk, op, time);
+    if (time.within)
+        return time.widened(is_shift ? -first->least : first->most, after->most);
+    return with_margin(time, first->magnitude() > after->magnitude() ? first : after);
+}
+
+// An entry of a log changes nothing before it, and nothing for longer than a state can last.
+Span span_of_states(const Walk &walk, const Operator &op, const Span &time) {
+    Span span = time.within ? at_instants(op, time) : Span{};
+    if (const std::optional<Length> at_most = distance_of(walk, op, 0);
+        at_most && time.first.offset == 0)
+        span.last = {time.first.column, time.first.part, at_most->most};
+    return span;
+}
+
+Span span_across_time(const Walk &walk, const Operator &op, int input, const Span &time) {
     switch (op.operation) {
         case Operation::Episodes:
-            return time.instants ? with_margin(only_touching(time)) : Span{};
+            return time.instants ? with_margin(only_touching(time), distance_of(walk, op, 0))
+                                 : Span{};
+        case Operation::Held:
+        case Operation::Lasting:
+            return time.instants ? with_margin(at_instants(op, time), distance_of(walk, op, 0))
+                                 : Span{};
+        case Operation::Shift:
+        case Operation::Widen:
+            return span_of_moved_rows(walk, op, time);
+        case Operation::States:
+            return span_of_states(walk, op, time);
         case Operation::Sometime:
         case Operation::Never:
         case Operation::Throughout:
-            return input == kLeft  ? span_of_whole_rows(time)
-                   : time.instants ? only_touching(time)
-                                   : Span{};
+            if (input == kLeft)
+                return span_of_whole_rows(time);
+            return time.instants ? only_touching(time) : Span{};
+        case Operation::Nearest:
+            if (input == kLeft)
+                return span_of_whole_rows(time);
+            return time.within ? with_margin(only_touching(time), distance_of(walk, op, 0))
+                               : Span{};
         default:
-            break;
+            return {};
     }
+}
+
+Span span_through(const Walk &walk, const Operator &op, int input, const Span &time) {
+    const Kind &kind = *op.kind;
     const bool works_by_instant =
-        op.kind->input_period == nullptr && (op.kind->clipped == Kind::Clipped::ThePeriod ||
-                                             op.kind->clipped == Kind::Clipped::RightWithin);
-    if (works_by_instant && time.instants)
+        kind.input_period == nullptr &&
+        (kind.clipped == Kind::Clipped::ThePeriod || kind.clipped == Kind::Clipped::RightWithin);
+    if (!time.is_known())
+        return {};
+    if (!works_by_instant)
+        return span_across_time(walk, op, input, time);
+    if (&kind == &kUnionAll)
+        return time;
+    if (time.instants)
         return at_instants(op, time);
-    return time.touching && only_repeats_episodes(op) ? time : Span{};
+    return only_repeats_episodes(op) ? time : Span{};
 }
 
 }  // namespace

@@ -89,29 +89,18 @@ Edge edge_of(const Times &times, const Touch &touch, const Node *point, bool is_
     return edge;
 }
 
-// In a discrete type, the canonical form may move a bound on by one step.
-Span built_span(const Times &times, const Touch &touch, const Application &call) {
-    const Span span = {edge_of(times, touch, call.argument(0), true),
-                       edge_of(times, touch, call.argument(1), false),
-                       false,
-                       true,
-                       true,
-                       true};
-    const Oid type = times.scale.point_type();
-    const bool is_discrete = type == INT4OID || type == INT8OID || type == DATEOID;
-    return span.first.column == 0 && span.last.column == 0 ? Span{}
-                                                           : span.widened(0, is_discrete ? 1 : 0);
+Span span_between(const Edge &first, const Edge &last) {
+    return first.column == 0 && last.column == 0 ? Span{}
+                                                 : Span{first, last, false, true, true, true};
 }
 
-// A merged row may grow or be split within the period, and then is moved as another row.
-Span moved_span(const Span &span, const std::optional<Length> &before,
-                const std::optional<Length> &after) {
-    if (!before || !after || !span.touching)
-        return {};
-    if (span.within)
-        return span.widened(before->most, after->most);
-    const double margin = Max(before->magnitude(), after->magnitude());
-    return span.widened(margin, margin);
+// In a discrete type, the canonical form may move a bound on by one step.
+Span built_span(const Times &times, const Touch &touch, const Application &call) {
+    const Oid type = times.scale.point_type();
+    const bool is_discrete = type == INT4OID || type == INT8OID || type == DATEOID;
+    return span_between(edge_of(times, touch, call.argument(0), true),
+                        edge_of(times, touch, call.argument(1), false))
+        .widened(0, is_discrete ? 1 : 0);
 }
 
 Length length_of_interval(const Interval *interval, Oid point_type) {
@@ -169,14 +158,8 @@ Span Times::span_of(const Touch &touch, const Node *range) const {
         return clipped(span_of(touch, call.argument(0)));
     if (builds_range(call) && type == scale.range_type())
         return built_span(*this, touch, call);
-    if (is_ours(*this, call, "tp_widened_time", {ANYRANGEOID, ANYOID, ANYOID}))
-        return moved_span(span_of(touch, call.argument(0)), length_of(call.argument(1)),
-                          length_of(call.argument(2)));
-    if (is_ours(*this, call, "tp_shifted_time", {ANYRANGEOID, ANYOID})) {
-        const std::optional<Length> by = length_of(call.argument(1));
-        return moved_span(span_of(touch, call.argument(0)),
-                          by ? std::optional(Length{-by->most, -by->least}) : by, by);
-    }
+    if (is_ours(*this, call, "tp_time_from", {ANYRANGEOID, ANYOID, TEXTOID}))
+        return span_between(edge_of(*this, touch, call.argument(1), true), {});
     return touch.span_of(range);
 }
 
