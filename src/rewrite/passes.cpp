@@ -32,6 +32,7 @@ const Pass kPasses[] = {
     {Stage::Restrict, "push_slices", push_slices},
     {Stage::Restrict, "restrict_shared", restrict_shared},
     {Stage::Restrict, "drop_distinct", drop_distinct},
+    {Stage::Restrict, "use_semi_joins", use_semi_joins, &settings::enable_pushdown},
     {Stage::Restrict, "prune_rankings", prune_rankings, &settings::enable_pushdown},
     {Stage::Restrict, "use_thresholds", use_thresholds, &settings::enable_running_state},
 };

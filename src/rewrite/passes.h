@@ -24,8 +24,9 @@ void prune_columns(Algebra &algebra);
 void unnest(Algebra &algebra);
 void split_not_in(Algebra &algebra);
 void keep_spellings(Algebra &algebra);
-void merge_in_joins(Algebra &algebra);  // last_sweep.cpp, as is the next
+void merge_in_joins(Algebra &algebra);  // last_sweep.cpp, as are the next two
 void drop_distinct(Algebra &algebra);
+void use_semi_joins(Algebra &algebra);
 void push_slices(Algebra &algebra);
 void restrict_shared(Algebra &algebra);
 void prune_rankings(Algebra &algebra);
