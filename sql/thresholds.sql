@@ -152,7 +152,7 @@ CREATE INDEX ON large (k);
 CREATE TABLE one AS SELECT 7 AS k, 15 AS v, int4range(0, 50) AS t;
 ANALYZE large, one;
 \set probe 'SELECT * FROM tp_anti_join(''one'', ''large'', ''r.k = s.k AND r.v < s.v'') x(k int, v int, t int4range)'
-SELECT as_plain(:'probe');
+SELECT as_plain(:'probe'), EXISTS (SELECT FROM plan_of(:'probe', 'Pairs') l WHERE l ~ 'Pairs') AS paired;
 
 SET max_parallel_workers_per_gather = 2;
 SET parallel_setup_cost = 0;

@@ -125,10 +125,10 @@ Node *guarded_value(const Algebra &algebra, const Bag &bag, const Node *value) {
     return test != nullptr ? within(test, expanded) : expanded;
 }
 
-const Operator &guarded_join(const Algebra &given, const Operator &join) {
+const Operator *guarded_join(const Algebra &given, const Operator &join) {
     if (join.kind != &kJoin || !join.keeps_duplicates || join.is_result ||
         !join.input(kLeft).bag.uncertain() || !join.input(kRight).bag.uncertain())
-        return join;
+        return &join;
     const List *all = join.symbols();
     const Bitmapset *left = symbols_in(list_truncate(list_copy(all), join.first_fact_of(kRight)));
     const Bitmapset *right = symbols_in(list_copy_tail(all, join.first_fact_of(kRight)));
@@ -142,7 +142,7 @@ const Operator &guarded_join(const Algebra &given, const Operator &join) {
     };
     const Oid possible = given.extension.find_function("tp_possible", {given.lineage_type});
     if (!OidIsValid(possible) || !needs_guard(join.conditions))
-        return join;
+        return &join;
 
     Algebra algebra = given;
     Operator &copy = *pg::allocated(join);
@@ -158,7 +158,7 @@ const Operator &guarded_join(const Algebra &given, const Operator &join) {
     for (Node *condition : pg::each<Node>(std::exchange(copy.conditions, NIL)))
         copy.conditions =
             lappend(copy.conditions, needs_guard(condition) ? within(test, condition) : condition);
-    return copy;
+    return &copy;
 }
 
 }  // namespace tpset::planner

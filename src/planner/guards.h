@@ -18,6 +18,6 @@ Node *guarded_value(const Algebra &algebra, const Bag &bag, const Node *value);
 
 // A join tests the pairs that are valid together, some of which may be impossible. Gives a copy of
 // it whose conditions see the lineages, if they need to.
-const Operator &guarded_join(const Algebra &algebra, const Operator &join);
+const Operator *guarded_join(const Algebra &algebra, const Operator &join);
 
 }  // namespace tpset::planner

@@ -220,7 +220,7 @@ void lower_aggregation(const Algebra &algebra, const Operator &op, const List *c
 Swept lower_sweep(const Algebra &algebra, const Operator &given) {
     CHECK_FOR_INTERRUPTS();
     check_stack_depth();
-    const Operator &op = guarded_join(algebra, given);
+    const Operator &op = *guarded_join(algebra, given);
     Assert(op.kind->runs_as == Kind::RunsAs::Sweep);
     Sweep &sweep =
         *pg::allocated(Sweep{op.name, op.operation, {}, op.keeps_duplicates, nullptr, kUnbound});

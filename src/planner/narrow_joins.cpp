@@ -251,8 +251,10 @@ void narrow_joins(PlannerInfo *root, Algebra &algebra) {
     List *joins = NIL;
     for_each_bag(algebra, [&](const Bag &bag) {
         has_period |= bag.periods != NIL;
-        for (Operator *op : pg::each<Operator>(bag.operators))
-            joins = op->kind == &kJoin ? lappend(joins, op) : joins;
+        for (Operator *op : pg::each<Operator>(bag.operators)) {
+            const bool is_threshold = is_join(op->operation) && op->kind->node != nullptr;
+            joins = op->kind == &kJoin || is_threshold ? lappend(joins, op) : joins;
+        }
     });
     // A reference is a part of an algebra that has been here as a whole.
     if (has_period || algebra.functions == NIL)
@@ -260,7 +262,8 @@ void narrow_joins(PlannerInfo *root, Algebra &algebra) {
     Narrower narrower(root, algebra);
     for (const Operator *join : pg::each<Operator>(joins)) {
         for (const Side side : sweep::kSides) {
-            if (meaning_of(join->operation).needs[side])
+            // A threshold join may pad s, and then keeps rows of r that have no partner.
+            if (meaning_of(join->operation).needs[side] && (side == kLeft || join->kind == &kJoin))
                 narrower.narrow(*join, side);
         }
     }

@@ -82,7 +82,7 @@ bool can_pair(const Sweep &join, const Extension &extension) {
     if (!settings::enable_pair_join || join.operation == Operation::FullJoin)
         return false;
     // A join with a distance also meets rows that do not overlap.
-    if (join.arguments != NIL)
+    if (join.arguments != NIL && join.node == nullptr)
         return false;
     // The library can be newer than the extension's objects.
     if (!join.is_duplicate_free() && !OidIsValid(extension.find_function("tp_image", {ANYOID})))

@@ -3,6 +3,8 @@
 
 #include "executor/nodes/node.h"
 
+#include <optional>
+
 namespace tpset::executor {
 
 // The call is never run as a function, so nothing else checks the privilege.
