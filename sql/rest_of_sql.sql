@@ -173,9 +173,19 @@ SELECT error_of($$SELECT * FROM tp_query('WITH RECURSIVE c(n) AS (SELECT a FROM 
 RESET work_mem;
 RESET temp_file_limit;
 
+-- Up the left rail, over a certain rung, and on up the right one. With n links of probability p in
+-- each rail, that has the probability p^n * (1 + n * (1 - p)).
+CREATE TABLE ladder AS
+    SELECT a, a + 2 AS b, int4range(0, 1) AS t, lineage('rail' || a, 0.99) AS lineage FROM generate_series(0, 199) a
+    UNION ALL SELECT a, a + 1, '[0,1)', 'true' FROM generate_series(0, 200, 2) a;
+SELECT abs(p - 0.99 ^ 100 * 2) < 1e-12
+FROM tp_query('WITH RECURSIVE c(n) AS (SELECT 0 UNION SELECT b FROM c JOIN ladder ON a = n) SELECT FROM c WHERE n = 201') q(t int4range, p float8);
+
 CREATE TABLE dense AS
     SELECT a, b, int4range(0, 1) AS t, lineage(a || '-' || b, 0.5) AS lineage
     FROM generate_series(1, 1000) a, LATERAL (SELECT (a * k + k / 2) % 1000 + 1 FROM unnest('{3,7,11,13,17}'::int[]) k) x(b);
 SELECT error_of($$SELECT * FROM tp_query('WITH RECURSIVE c(n) AS (SELECT 1 UNION SELECT b FROM c JOIN dense ON a = n) SELECT FROM c WHERE n = 5')
                   q(t int4range, p float8)$$);
+SELECT p > 0 FROM tp_query('WITH RECURSIVE c(n, d) AS (SELECT 1, 0 UNION SELECT b, d + 1 FROM c JOIN dense ON a = n WHERE d < 3)
+                            SELECT FROM c WHERE n = 5') q(t int4range, p float8);
 DROP SCHEMA stored, certain, world CASCADE;

@@ -17,32 +17,38 @@ using Vertex = std::uint32_t;
 constexpr std::size_t kLeastWork = std::size_t{4} << 20;
 constexpr std::size_t kWorkPerEdge = 256;
 
-// The vertices that can be reached from `first`, along the edges or against them, without going
-// on from `last`.
-Vector<bool> reached(Span<Edge> edges, std::size_t count, Vertex first, Vertex last,
-                     bool forwards) {
+constexpr Vertex kUnreached = UINT32_MAX;
+
+// How far each vertex is from `first`, along the edges or against them, without going on from
+// `last`.
+Vector<Vertex> distances(Span<Edge> edges, std::size_t count, Vertex first, Vertex last,
+                         bool forwards) {
     Vector<Vector<Vertex>> next(count);
     for (const Edge &edge : edges)
         next[forwards ? edge.from : edge.to].push_back(forwards ? edge.to : edge.from);
-    Vector<bool> seen(count);
-    seen[first] = true;
+    next[last].clear();
+    Vector<Vertex> distance(count, kUnreached);
+    distance[first] = 0;
+    Vector<Vertex> found = {first};
     Pacer pacer;
-    for (Vector<Vertex> open = {first}; !open.empty(); pacer.step()) {
-        const Vertex vertex = open.back();
-        open.pop_back();
-        for (const Vertex other : next[vertex]) {
-            if (!seen[other] && other != last)
-                open.push_back(other);
-            seen[other] = true;
+    for (std::size_t i = 0; i < found.size(); i++) {
+        pacer.step();
+        for (const Vertex other : next[found[i]]) {
+            if (distance[other] == kUnreached) {
+                distance[other] = distance[found[i]] + 1;
+                found.push_back(other);
+            }
         }
     }
-    return seen;
+    return distance;
 }
 
 class Network {
   public:
-    Network(std::size_t vertices, std::size_t edges)
-        : vertices_(vertices), work_left_(kLeastWork + kWorkPerEdge * edges) {}
+    Network(const Vector<Vertex> &from_source, std::size_t edges)
+        : from_source_(from_source),
+          vertices_(from_source.size()),
+          work_left_(kLeastWork + kWorkPerEdge * edges) {}
 
     void add(const Edge &edge) { add(edge.from, edge.to, graph_.read(edge.lineage), 1); }
 
@@ -63,7 +69,9 @@ class Network {
     }
 
   private:
-    // The fewest new links go first. Then short links do, so that a chain is joined in halves.
+    // The fewest new links go first. In a chain short links do, so that it is joined in halves.
+    // Elsewhere the farthest vertex does: a formula that grows at one end is the easiest to
+    // evaluate.
     using Turn = std::tuple<std::size_t, std::size_t, Vertex>;
 
     // Its ways are joined once, when it is used.
@@ -82,7 +90,7 @@ class Network {
     void enqueue(Vertex vertex) {
         Links &links = vertices_[vertex];
         const std::size_t pairs = links.in.size() * links.out.size();
-        links.turn = {pairs, pairs == 1 ? links.length : 0, vertex};
+        links.turn = {pairs, pairs == 1 ? links.length : kUnreached - from_source_[vertex], vertex};
         queue_.insert(links.turn);
     }
 
@@ -134,6 +142,7 @@ class Network {
         return result;
     }
 
+    const Vector<Vertex> &from_source_;
     Graph graph_;
     Vector<Links> vertices_;
     Set<Turn> queue_;
@@ -146,16 +155,16 @@ bool connect(Span<Edge> edges, std::uint32_t source, std::uint32_t target, ByteB
     std::size_t count = std::max(source, target) + std::size_t{1};
     for (const Edge &edge : edges)
         count = std::max(count, std::max(edge.from, edge.to) + std::size_t{1});
-    const Vector<bool> after_source = reached(edges, count, source, target, true);
-    if (!after_source[target])
+    const Vector<Vertex> from_source = distances(edges, count, source, target, true);
+    if (from_source[target] == kUnreached)
         return false;
-    const Vector<bool> before_target = reached(edges, count, target, source, false);
+    const Vector<Vertex> to_target = distances(edges, count, target, source, false);
 
-    Network network(count, edges.size());
+    Network network(from_source, edges.size());
     for (const Edge &edge : edges) {
         host::poll();
-        if (after_source[edge.from] && before_target[edge.to] && edge.from != edge.to &&
-            edge.from != target && edge.to != source)
+        if (from_source[edge.from] != kUnreached && to_target[edge.to] != kUnreached &&
+            edge.from != edge.to && edge.from != target && edge.to != source)
             network.add(edge);
     }
     network.reduce_to(source, target, out);
