@@ -1,6 +1,7 @@
 #include "planner/bag_query.h"
 
 #include "algebra/casts.h"
+#include "algebra/equalities.h"
 #include "algebra/operators.h"
 #include "algebra/walk.h"
 #include "pg/expressions.h"
@@ -74,6 +75,27 @@ RangeTblEntry *entry_for(const Algebra &algebra, const Operator &op) {
             return reference_to(algebra, op);
     }
     pg_unreachable();
+}
+
+// For each key that several tables are joined on, the columns that have it. The server tries all
+// orders of those tables anyway.
+List *shared_keys(const List *conditions) {
+    List *keys = NIL;
+    for (const Node *condition : pg::each<Node>(conditions)) {
+        const Equality *equality = as_equality(condition);
+        if (equality == nullptr)
+            continue;
+        List *columns = pg::list_of({without_faithful_casts(equality->sides[0]),
+                                     without_faithful_casts(equality->sides[1])});
+        for (List *key : pg::each<List>(std::exchange(keys, NIL))) {
+            if (list_intersection(key, columns) != NIL)
+                columns = list_union(columns, key);
+            else
+                keys = lappend(keys, key);
+        }
+        keys = lappend(keys, columns);
+    }
+    return keys;
 }
 
 // Whether one of the conditions reads some of both.
@@ -192,6 +214,7 @@ List *BagQuery::time_conditions(const List *conditions) const {
         for (const Node *time : pg::each<Node>(times))
             tests = list_concat(tests, period_tests(algebra_.extension, query, time, period));
     }
+    const List *keys = shared_keys(conditions);
     for (int i = 1; i < list_length(times); i++) {
         const Oid overlaps = algebra_.extension.function("tp_overlaps", {ANYRANGEOID, ANYRANGEOID});
         auto *time = pg::nth<Node>(times, i);
@@ -200,7 +223,9 @@ List *BagQuery::time_conditions(const List *conditions) const {
             auto *earlier = pg::nth<Node>(times, j);
             if (list_length(times) <= kMostTimesInPairs ||
                 (j == i - 1 && list_length(tests) == known) ||
-                are_linked(conditions, pull_varnos(nullptr, earlier), pull_varnos(nullptr, time)))
+                are_linked(
+                    i - j < join_collapse_limit ? list_concat_copy(keys, conditions) : conditions,
+                    pull_varnos(nullptr, earlier), pull_varnos(nullptr, time)))
                 tests = lappend(tests, pg::function_call(overlaps, BOOLOID, {earlier, time}));
         }
     }
