@@ -50,10 +50,11 @@ struct Shape {
     std::size_t edges_per_row;
     const char *edges;
     std::size_t vertices_per_row;
+    std::size_t last_of_row = 0;  // 1 for the end of a ladder's other rail
 };
 
 constexpr Shape kShapes[] = {
-    {"Ladder", 3, "(2 * i, 2 * i + 2), (2 * i + 1, 2 * i + 3), (2 * i, 2 * i + 1)", 2},
+    {"Ladder", 3, "(2 * i, 2 * i + 2), (2 * i + 1, 2 * i + 3), (2 * i, 2 * i + 1)", 2, 1},
     {"Tree", 1, "(i / 2, i + 1)", 1},
     {"Series-parallel", 4,
      "(3 * i, 3 * i + 1), (3 * i, 3 * i + 2), (3 * i + 1, 3 * i + 3), (3 * i + 2, 3 * i + 3)", 3},
@@ -72,7 +73,7 @@ void reachability(Bench &bench) {
     Table table = {{"Graph", "Edges", "Certain", "Uncertain", "Ratio"}};
     for (const Shape &shape : kShapes) {
         const std::size_t rows = bench.scaled(3000) / shape.edges_per_row;
-        const std::size_t target = rows * shape.vertices_per_row;
+        const std::size_t target = rows * shape.vertices_per_row + shape.last_of_row;
         database.run(
             "CREATE TABLE links AS SELECT a, b, int4range(0, 9) AS t, lineage(a || '-' || b, "
             "0.999) AS lineage"
