@@ -43,8 +43,7 @@ void add_role(List *&properties, const Sweep *sweep, const char *label, Columns 
 
 List *describe_sweep(const Sweep *sweep, const List *sources) {
     List *properties = NIL;
-    if (sweep->aggregation == nullptr &&
-        (sweep->node == nullptr || sweep->operation != Operation::Distinct))
+    if (sweep->aggregation == nullptr && (sweep->node == nullptr || !needs_order(sweep->operation)))
         add_property(properties, "Operation", meaning_of(sweep->operation).name);
     add_property(properties, "Duplicates", sweep->keeps_duplicates ? "kept" : "");
     add_role(properties, sweep, sweep->aggregation != nullptr ? "Group Key" : "Fact",
