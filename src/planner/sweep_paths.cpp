@@ -1,5 +1,7 @@
 #include "planner/sweep_paths.h"
 
+#include <optional>
+
 #include <algorithm>
 
 #include "algebra/casts.h"

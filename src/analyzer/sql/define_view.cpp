@@ -8,6 +8,7 @@
 extern "C" {
 #include "access/relation.h"
 #include "executor/spi.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 }
 
