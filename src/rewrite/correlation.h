@@ -3,6 +3,8 @@
 
 #include "algebra/operators.h"
 
+#include <optional>
+
 namespace tpset::rewrite {
 
 using namespace algebra;
