@@ -5,7 +5,7 @@ SET client_min_messages = warning;
 SELECT count(*) > 100, count(*) FILTER (WHERE obj_description(objid, classid::regclass::text) IS NULL)
 FROM pg_depend
 WHERE refobjid = (SELECT oid FROM pg_extension WHERE extname = 'tpset') AND deptype = 'e'
-  AND (classid, objid) <> ('pg_type'::regclass, 'lineage[]'::regtype);
+  AND (classid, objid) NOT IN (SELECT tableoid, oid FROM pg_type WHERE typcategory IN ('A', 'C'));
 
 -- Dropped and created again in one connection, in a schema that is not on the path; then moved.
 BEGIN;

@@ -45,7 +45,11 @@ SELECT * FROM tp_query('SELECT count(*) FROM crowd') r(n int8, t int4range, p fl
 -- A child need not have its parent's NOT NULL.
 CREATE TABLE parent (id int NOT NULL, t int4range);
 CREATE TABLE child () INHERITS (parent);
-ALTER TABLE child ALTER id DROP NOT NULL;
+DO $$ BEGIN
+    ALTER TABLE child ALTER id DROP NOT NULL;
+EXCEPTION WHEN invalid_table_definition THEN  -- from version 18 on, it must
+    ALTER TABLE parent ALTER id DROP NOT NULL;
+END $$;
 INSERT INTO child VALUES (NULL, '[0,3)');
 SELECT * FROM tp_query('SELECT id FROM post WHERE id NOT IN (SELECT id FROM parent)') r(id int, t int4range) ORDER BY 1;
 SELECT * FROM tp_query('SELECT id FROM post WHERE id NOT IN (SELECT id FROM ONLY parent)') r(id int, t int4range) ORDER BY 1;

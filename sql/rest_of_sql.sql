@@ -169,7 +169,7 @@ SELECT * FROM tp_query('WITH RECURSIVE c(n) AS (SELECT 1 UNION ALL SELECT b FROM
 RESET statement_timeout;
 SET work_mem = '64kB';
 SET temp_file_limit = '1MB';
-SELECT error_of($$SELECT * FROM tp_query('WITH RECURSIVE c(n) AS (SELECT a FROM certain.r UNION SELECT n + 1 FROM c) TABLE c') q(n int, t int4range, p float8)$$);
+SELECT left(error_of($$SELECT * FROM tp_query('WITH RECURSIVE c(n) AS (SELECT a FROM certain.r UNION SELECT n + 1 FROM c) TABLE c') q(n int, t int4range, p float8)$$), 25);
 RESET work_mem;
 RESET temp_file_limit;
 

@@ -36,6 +36,7 @@ DECLARE
 BEGIN
     FOR line IN EXECUTE format('EXPLAIN (COSTS OFF%s) %s', options, query) LOOP
         IF line ~ ('^ *(' || details || ')') OR line !~ ':|InitPlan|SubPlan' THEN
+            line := regexp_replace(line, '\(InitPlan \d+\)\.col1', '$0', 'g');
             RETURN NEXT regexp_replace(regexp_replace(line, '\d+kB', 'NkB', 'g'), '\.00 ', ' ');
         END IF;
     END LOOP;
