@@ -79,6 +79,10 @@ SELECT * FROM tp_query('SELECT a, b, c FROM (pair CROSS JOIN pair other) AS j(a,
 SELECT count(tp_create_view('fields', 'SELECT to_jsonb(u) AS j FROM pair JOIN pair other USING (id, w) AS u'));
 SELECT j, t FROM fields;
 
+-- A WITH query that nothing reads may name one that has a time.
+SELECT * FROM tp_query('WITH w AS (SELECT id FROM pair)
+    TABLE w UNION ALL (WITH unread AS (TABLE w) SELECT 2)') r(id int, t int4range) ORDER BY 1;
+
 -- A few keys restrict the other side of a join, and change no row.
 CREATE TABLE few AS SELECT i AS k, i % 3 AS g, int8range(0, 900) AS t FROM generate_series(5, 9) i UNION ALL SELECT NULL, 1, '[0,9)';
 ANALYZE few;

@@ -63,6 +63,7 @@ void check_parallel_hazard(PlannerInfo *root, const void *tree) {
 
 // Tells each entry for a Shared how far up its WITH query is. The tree's queries are planned below
 // `root`, and `root` or a level above it has that WITH query, unless the tree itself has.
+// None has it if the entry is in a WITH query that nothing reads, which the server never plans.
 void find_shared(const PlannerInfo *root, Node *tree) {
     Query *holder = pg::select_from(NIL);
     holder->jointree->quals = tree;
@@ -84,8 +85,6 @@ void find_shared(const PlannerInfo *root, Node *tree) {
             for (entry->ctelevelsup++; above != nullptr && !has_it(above->parse);
                  entry->ctelevelsup++)
                 above = above->parent_root;
-            if (above == nullptr)
-                elog(ERROR, "WITH query \"%s\" is out of sight", entry->ctename);
         }
     });
 }
