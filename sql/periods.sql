@@ -69,6 +69,10 @@ SELECT * FROM tp_timeslice('SELECT id, upper(t), t FROM renamed', 1000) x(id int
 SELECT k, t FROM merged WHERE t @> 1000;
 SELECT n, t FROM total WHERE t && int4range(2999, 3002) ORDER BY t;
 
+-- GROUP BY asks for the columns in an order of its own.
+SELECT same_rows('SELECT lineage::text || k, count(*) FROM differ WHERE t @> 500 GROUP BY k, lineage',
+                 'SELECT lineage::text || k, count(*) FROM (TABLE differ OFFSET 0) x WHERE t @> 500 GROUP BY k, lineage');
+
 -- Parameters of a generic plan, and the outer rows of a join.
 SET plan_cache_mode = force_generic_plan;
 PREPARE at(int) AS SELECT k, t FROM merged WHERE t @> $1;

@@ -44,12 +44,12 @@ void declare(PlannerInfo *root, Param *period) {
     SS_make_initplan_from_plan(root, subroot, plan, period);
 }
 
-Plan *make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *target_list,
+Plan *make_plan(PlannerInfo *root, RelOptInfo * /*rel*/, CustomPath *path, List *target_list,
                 List *clauses, List *children) {
     const auto *details = pg::nth<PeriodDetails>(path->custom_private, 0);
     declare(root, details->period);
-    CustomScan *node =
-        make_rows_node(rel, target_list, list_difference_ptr(clauses, details->absorbed), children);
+    CustomScan *node = make_rows_node(pg::nth<List>(path->custom_private, 1), target_list,
+                                      list_difference_ptr(clauses, details->absorbed), children);
     node->methods = &executor::kPeriodMethods;
     node->custom_exprs = details->limits;
     node->custom_private = executor::pack(details->spec);
@@ -251,7 +251,7 @@ Path *period_path(PlannerInfo *root, RelOptInfo *rel, const Algebra &algebra, Va
     custom->methods = &kPathMethods;
     custom->flags = CUSTOMPATH_SUPPORT_PROJECTION;
     custom->custom_paths = pg::list_of({first, second});
-    custom->custom_private = pg::list_of({pg::allocated(details)});
+    custom->custom_private = pg::list_of({pg::allocated(details), columns_read(rel)});
     Path *path = &custom->path;
     path->pathtype = T_CustomScan;
     path->parent = rel;

@@ -11,11 +11,11 @@ extern "C" {
 namespace tpset::planner {
 namespace {
 
-Plan *make_plan(PlannerInfo * /*root*/, RelOptInfo *rel, CustomPath *path, List *target_list,
+Plan *make_plan(PlannerInfo * /*root*/, RelOptInfo * /*rel*/, CustomPath *path, List *target_list,
                 List *clauses, List *children) {
     CustomScan *node = make_rows_node(
-        rel, target_list, list_difference_ptr(clauses, pg::nth<List>(path->custom_private, 1)),
-        children);
+        pg::nth<List>(path->custom_private, 2), target_list,
+        list_difference_ptr(clauses, pg::nth<List>(path->custom_private, 1)), children);
     node->methods = &executor::kRowsMethods;
     node->custom_private = pg::nth<List>(path->custom_private, 0);
     return &node->scan.plan;
@@ -66,7 +66,7 @@ Path *make_rows_path(PlannerInfo *root, RelOptInfo *rel, Path *query, List *spec
     custom->methods = &kPathMethods;
     custom->flags = CUSTOMPATH_SUPPORT_PROJECTION;
     custom->custom_paths = pg::list_of({query});
-    custom->custom_private = pg::list_of({spec, absorbed});
+    custom->custom_private = pg::list_of({spec, absorbed, columns_read(rel)});
 
     QualCost quals = {};
     cost_qual_eval(&quals, list_difference_ptr(rel->baserestrictinfo, absorbed), root);
@@ -83,14 +83,13 @@ Path *make_rows_path(PlannerInfo *root, RelOptInfo *rel, Path *query, List *spec
     return path;
 }
 
-CustomScan *make_rows_node(const RelOptInfo *rel, List *target_list, List *clauses,
-                           List *children) {
+CustomScan *make_rows_node(const List *columns, List *target_list, List *clauses, List *children) {
     CustomScan *node = makeNode(CustomScan);
     node->flags = CUSTOMPATH_SUPPORT_PROJECTION;
     node->scan.plan.targetlist = target_list;
     node->scan.plan.qual = extract_actual_clauses(clauses, false);
     node->custom_plans = children;
-    for (const Var *var : pg::each<Var>(columns_read(rel)))
+    for (const Var *var : pg::each<Var>(columns))
         add_column(node->custom_scan_tlist, pg::copy_of(var), "column");
     // Without any, the server would look for a table.
     if (node->custom_scan_tlist == NIL)

@@ -18,7 +18,8 @@ RowsQuery rows_query(const Algebra &algebra, const List *columns);
 // `query` is its path for columns_read(), and `absorbed` are the RestrictInfos that it applies.
 Path *make_rows_path(PlannerInfo *root, RelOptInfo *rel, Path *query, List *spec, List *absorbed);
 
-// A node of that kind, or one built on it, over plans whose first columns are those.
-CustomScan *make_rows_node(const RelOptInfo *rel, List *target_list, List *clauses, List *children);
+// A node of that kind, or one built on it, over plans whose first columns are these. They are
+// columns_read() as of the path: the server may have given the relation another target since.
+CustomScan *make_rows_node(const List *columns, List *target_list, List *clauses, List *children);
 
 }  // namespace tpset::planner
